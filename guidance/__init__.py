@@ -1,0 +1,1 @@
+"""Physics, optimal trajectories and onboard guidance."""

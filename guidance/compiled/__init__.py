@@ -1,0 +1,1 @@
+"""Compilation support: the kernel cache, SIMD lanes and elementary functions on them."""

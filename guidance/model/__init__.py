@@ -1,0 +1,1 @@
+"""Planet, atmosphere, aerodynamics, heating and the equations of motion."""

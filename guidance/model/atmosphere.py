@@ -1,0 +1,72 @@
+"""Air density as a cubic spline of ln(density) in altitude: the one form that solver and simulator read."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from guidance.arrays import Floats
+
+TABLE_SPACING_M = 500.0
+
+
+@dataclass(frozen=True, eq=False)
+class Atmosphere:
+    """In cell i, ln(density in kg/m^3) = sum of cells[i, k] t^k with t = (h - floor_m) / spacing_m - i.
+
+    The first and last cells are straight lines that continue without end, so density is exponential
+    outside the data. `valid_altitudes_m` tells callers when they are out there.
+    """
+
+    floor_m: float
+    spacing_m: float
+    cells: Floats
+    valid_altitudes_m: tuple[float, float] = (-math.inf, math.inf)
+
+    @classmethod
+    def exponential(cls, surface_density_kg_m3: float, scale_height_m: float) -> "Atmosphere":
+        """rho = rho0 exp(-h / H); report (2.5)."""
+        return cls(0.0, scale_height_m, np.array([[math.log(surface_density_kg_m3), -1.0, 0.0, 0.0]]))
+
+    @classmethod
+    def from_table(cls, altitude_m: Floats, density_kg_m3: Floats) -> "Atmosphere":
+        """From positive densities at rising altitudes, at any spacing."""
+        from scipy.interpolate import PchipInterpolator
+
+        low_m, high_m = float(altitude_m[0]), float(altitude_m[-1])
+        grid_m = np.linspace(low_m, high_m, max(2, round((high_m - low_m) / TABLE_SPACING_M) + 1))
+        # A monotone interpolant first: a spline through sparse, uneven rows would ring.
+        log_density = PchipInterpolator(altitude_m, np.log(density_kg_m3))(grid_m)
+        return cls.from_grid(grid_m, log_density, (low_m, high_m))
+
+    @classmethod
+    def from_grid(
+        cls, grid_m: Floats, log_density: Floats, valid_altitudes_m: tuple[float, float]
+    ) -> "Atmosphere":
+        """The natural spline through ln(density) at evenly spaced altitudes."""
+        from scipy.interpolate import CubicSpline
+
+        spacing_m = float(grid_m[1] - grid_m[0])
+        spline = CubicSpline(np.arange(len(grid_m)), log_density, bc_type="natural")
+        low_slope, high_slope = spline([0, len(grid_m) - 1], 1)
+        below = [log_density[0] - low_slope, low_slope, 0.0, 0.0]
+        above = [log_density[-1], high_slope, 0.0, 0.0]
+        cells = np.ascontiguousarray(np.vstack([below, spline.c[::-1].T, above]))
+        return cls(float(grid_m[0]) - spacing_m, spacing_m, cells, valid_altitudes_m)
+
+    def log_density(self, altitude_m: ArrayLike) -> Floats:
+        """ln(density in kg/m^3)."""
+        position = (np.asarray(altitude_m, dtype=float) - self.floor_m) / self.spacing_m
+        index = np.clip(np.floor(position), 0, len(self.cells) - 1).astype(int)
+        t = position - index
+        c0, c1, c2, c3 = np.moveaxis(self.cells[index], -1, 0)
+        return c0 + t * (c1 + t * (c2 + t * c3))
+
+    def density_kg_m3(self, altitude_m: ArrayLike) -> Floats:
+        return np.exp(self.log_density(altitude_m))
+
+    def covers(self, lowest_m: ArrayLike, highest_m: ArrayLike) -> np.ndarray:
+        """Whether a path between these altitudes stays on the data."""
+        low_m, high_m = self.valid_altitudes_m
+        return (np.asarray(lowest_m) >= low_m) & (np.asarray(highest_m) <= high_m)

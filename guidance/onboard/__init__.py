@@ -1,0 +1,1 @@
+"""Flight software. It sees accelerometer readings and its own loaded data, never the truth."""

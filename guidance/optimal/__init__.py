@@ -1,0 +1,1 @@
+"""Optimal trajectories: shooting, continuation, corridors and collocation."""

@@ -1,0 +1,1 @@
+"""The truth side: vehicle, sensors, flight loop, dispersions and studies."""

@@ -1,0 +1,1 @@
+"""Skipline: minimum-heat entry guidance."""
