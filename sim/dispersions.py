@@ -1,0 +1,130 @@
+"""What varies from case to case in a study, as plain SI data. sim/sampling.py draws from it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from guidance.arrays import Floats
+
+SamplingMethod = Literal["random", "sobol", "latin-hypercube"]
+
+
+def normal_score(probability: Floats) -> Floats:
+    """The standard normal's quantile."""
+    from scipy.special import ndtri  # slow to import, and reading a scenario does not need it
+
+    return np.asarray(ndtri(probability))
+
+
+def normal_probability(score: Floats | float) -> Floats:
+    """The standard normal's distribution function."""
+    from scipy.special import ndtr
+
+    return np.asarray(ndtr(score))
+
+
+@dataclass(frozen=True)
+class Constant:
+    """The same value in every case, such as a fixed actuator lag."""
+
+    value: float
+
+    def quantile(self, probability: Floats) -> Floats:
+        return np.full(np.shape(probability), self.value)
+
+
+@dataclass(frozen=True)
+class Normal:
+    mean: float
+    sigma: float
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.mean + self.sigma * normal_score(probability)
+
+
+@dataclass(frozen=True)
+class TruncatedNormal:
+    """`mean` and `sigma` (positive) are those of the normal before it is cut; a bound may be infinite."""
+
+    mean: float
+    sigma: float
+    low: float
+    high: float
+
+    def quantile(self, probability: Floats) -> Floats:
+        low, high = (self.low - self.mean) / self.sigma, (self.high - self.mean) / self.sigma
+        side = (
+            -1.0 if low > 0 else 1.0
+        )  # the normal's distribution function is precise in its lower tail only
+        start, end = normal_probability(side * low), normal_probability(side * high)
+        score = side * normal_score(start + probability * (end - start))
+        return np.asarray(np.clip(self.mean + self.sigma * score, self.low, self.high))
+
+
+@dataclass(frozen=True)
+class Uniform:
+    low: float
+    high: float
+
+    def quantile(self, probability: Floats) -> Floats:
+        return self.low + probability * (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class LogNormal:
+    """ln(value / median) is normal with standard deviation `log_sigma`."""
+
+    median: float
+    log_sigma: float
+
+    def quantile(self, probability: Floats) -> Floats:
+        return np.asarray(self.median * np.exp(self.log_sigma * normal_score(probability)))
+
+
+@dataclass(frozen=True)
+class Triangular:
+    low: float
+    mode: float
+    high: float
+
+    def quantile(self, probability: Floats) -> Floats:
+        width = self.high - self.low
+        rising = self.low + np.sqrt(probability * width * (self.mode - self.low))
+        falling = self.high - np.sqrt((1 - probability) * width * (self.high - self.mode))
+        return np.where(probability * width < self.mode - self.low, rising, falling)
+
+
+Distribution = Constant | Normal | TruncatedNormal | Uniform | LogNormal | Triangular
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Correlation of two fields' normal scores (a Gaussian copula): Pearson's, when both are normal."""
+
+    first: str
+    second: str
+    coefficient: float
+
+
+@dataclass(frozen=True)
+class DensityNoise:
+    """Gauss-Markov noise on ln(density). Sigma is linear between the rising altitudes and constant beyond them."""
+
+    altitudes_m: tuple[float, ...]
+    sigmas: tuple[float, ...]  # fractions: 0.05 is 5 %
+    correlation_length_m: float
+
+
+@dataclass(frozen=True)
+class Dispersions:
+    """`fields` maps names from sim.cases (ENTRY_FIELDS, UNDISPERSED) to the distribution of the value itself.
+
+    A field left out keeps its undispersed value; for an entry field that is the scenario's entry state.
+    The accelerometer noise level is the field `accelerometer_noise_m_s2`, usually a Constant.
+    """
+
+    fields: dict[str, Distribution] = field(default_factory=dict)
+    correlations: tuple[Correlation, ...] = ()
+    density_noise: DensityNoise | None = None
+    sampling: SamplingMethod = "random"
