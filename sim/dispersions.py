@@ -109,7 +109,7 @@ class Correlation:
 
 @dataclass(frozen=True)
 class DensityNoise:
-    """Gauss-Markov noise on ln(density). Sigma is linear between the rising altitudes and constant beyond them."""
+    """Gauss-Markov noise on ln(density). Sigma is linear between the rising altitudes, constant beyond."""
 
     altitudes_m: tuple[float, ...]
     sigmas: tuple[float, ...]  # fractions: 0.05 is 5 %

@@ -1,0 +1,162 @@
+"""The dask.distributed backend of guidance/workers.py. Data travels in the tasks: no shared files."""
+
+import functools
+import hashlib
+import operator
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from guidance.errors import ComputationError, InputError
+
+CONNECT_TIMEOUT_S = 4.0
+FIRST_WORKER_TIMEOUT_S = 10.0
+LOST_WORKERS_TIMEOUT_S = 120.0
+_POLL_S = 2.0
+_COMPUTING_PACKAGES = ("guidance", "fits", "sim")
+_SAME_INSTALL = "install the same Skipline, with the extra `cluster`, on every machine"
+
+
+@functools.cache
+def code_digest() -> str:
+    """Hash of the source that computes results. Version numbers would miss an edited checkout."""
+    root = Path(__file__).resolve().parents[1]
+    sources = (path for package in _COMPUTING_PACKAGES for path in (root / package).rglob("*.py"))
+    texts = sorted(path.read_text(encoding="utf-8") for path in sources)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
+
+
+@dataclass
+class _RemoteTask:
+    """Carries its task as bytes, so that a worker with other code refuses before it loads anything."""
+
+    client_digest: str
+    pickled_task: bytes
+
+    @functools.cached_property
+    def _task(self) -> Callable[[Any], Any]:
+        threadpool_limits(limits=1)
+        return pickle.loads(self.pickled_task)
+
+    def __call__(self, pickled_item: bytes) -> Any:
+        if code_digest() != self.client_digest:
+            raise InputError(f"a dask worker runs a different version of Skipline; {_SAME_INSTALL}")
+        return self._task(pickle.loads(pickled_item))
+
+
+class Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client = client
+        self._address = address
+        self._threads = 0
+        self._counted_at = -_POLL_S
+
+    def size(self) -> int:
+        if time.monotonic() - self._counted_at > _POLL_S:
+            self._threads, self._counted_at = self.count_threads(), time.monotonic()
+        return max(1, self._threads)
+
+    def count_threads(self) -> int:
+        with self._plain_errors():
+            return sum(self._client.nthreads().values())
+
+    def bind(self, task: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        import cloudpickle
+
+        # Submitted rather than scattered: the scheduler can then rebuild it when its worker dies.
+        remote_task = _RemoteTask(code_digest(), cloudpickle.dumps(task))
+        with self._plain_errors(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            remote = self._client.submit(pickle.loads, pickle.dumps(remote_task), pure=False)
+
+        def submit(item: Any) -> Any:
+            with self._plain_errors():
+                return self._client.submit(operator.call, remote, cloudpickle.dumps(item), pure=False)
+
+        return submit
+
+    def wait(self, future: Any) -> Any:
+        from distributed import wait
+
+        workers_seen_at = time.monotonic()
+        with self._plain_errors():
+            while not future.done():
+                try:
+                    wait(future, timeout=_POLL_S)
+                except TimeoutError:
+                    if self.count_threads():
+                        workers_seen_at = time.monotonic()
+                    elif time.monotonic() - workers_seen_at > LOST_WORKERS_TIMEOUT_S:
+                        raise ComputationError(f"every worker left the cluster at {self._address}") from None
+            return future.result()
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        from distributed import KilledWorker
+        from distributed.client import ClosedClientError
+
+        try:
+            yield
+        except ModuleNotFoundError as error:
+            raise InputError(f"a dask worker cannot import {error.name!r}; {_SAME_INSTALL}") from error
+        except KilledWorker as error:
+            raise ComputationError(f"workers at {self._address} keep dying; see their logs") from error
+        except (CancelledError, ClosedClientError, OSError) as error:
+            raise ComputationError(f"lost the dask scheduler at {self._address}") from error
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Cluster]:
+    """Join a running scheduler, or say within seconds why it cannot be used."""
+    try:
+        from distributed import Client
+        from distributed.versions import VersionMismatchWarning
+    except ImportError as error:
+        raise InputError("a scheduler needs dask: install Skipline with its extra `cluster`") from error
+    if not address.strip():  # dask would start a cluster of its own
+        raise InputError("the scheduler address is empty; give one like tcp://HOST:8786")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", VersionMismatchWarning)
+            client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(
+            f"cannot reach a dask scheduler at {address!r}; check the address (tcp://HOST:8786) and that it runs"
+        ) from error
+    try:
+        cluster = Cluster(client, address)
+        _wait_for_a_worker(cluster, address)
+        check_versions(client.get_versions())
+        yield cluster
+    finally:
+        client.close()
+
+
+def _wait_for_a_worker(cluster: Cluster, address: str) -> None:
+    deadline = time.monotonic() + FIRST_WORKER_TIMEOUT_S
+    while not cluster.count_threads():
+        if time.monotonic() > deadline:
+            raise InputError(f"the scheduler at {address} has no workers; start `dask worker {address}`")
+        time.sleep(0.1)
+
+
+def check_versions(versions: dict[str, Any]) -> None:
+    """Refuse the mismatches that break dask's own messages. `versions` is from Client.get_versions."""
+
+    def essentials(machine: dict[str, Any]) -> str:
+        packages = machine["packages"]
+        python = ".".join(packages["python"].split(".")[:2])
+        return f"Python {python} and distributed {packages['distributed']}"
+
+    here = essentials(versions["client"])
+    for name, machine in {"the scheduler": versions["scheduler"], **versions["workers"]}.items():
+        if essentials(machine) != here:
+            raise InputError(f"{name} has {essentials(machine)} but this machine has {here}; make them match")
