@@ -129,7 +129,7 @@ def connect(address: str) -> Iterator[Cluster]:
             client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
-            f"cannot reach a dask scheduler at {address!r}; check the address (tcp://HOST:8786) and that it runs"
+            f"cannot reach a dask scheduler at {address!r}; check that one runs there (tcp://HOST:PORT)"
         ) from error
     try:
         cluster = Cluster(client, address)

@@ -1,0 +1,138 @@
+"""Numbers in (0, 1) that are a function of a seed, a stream's name and a case number.
+
+Nothing has state, so any case can be drawn alone, in any order, on any machine.
+"""
+
+import functools
+import hashlib
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from guidance.arrays import Floats
+
+Words: TypeAlias = NDArray[np.uint64]
+
+_SOBOL_BITS = 32
+_FEISTEL_ROUNDS = 6
+_GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+# Primitive polynomial and first direction numbers for dimensions 2 to 24, from S. Joe and F. Y. Kuo,
+# "Constructing Sobol sequences with better two-dimensional projections" (2008), as shipped with SciPy.
+_JOE_KUO = (
+    (3, (1,)),
+    (7, (1, 3)),
+    (11, (1, 3, 1)),
+    (13, (1, 1, 1)),
+    (19, (1, 1, 3, 3)),
+    (25, (1, 3, 5, 13)),
+    (37, (1, 1, 5, 5, 17)),
+    (41, (1, 1, 5, 5, 5)),
+    (47, (1, 1, 7, 11, 19)),
+    (55, (1, 1, 5, 1, 1)),
+    (59, (1, 1, 1, 3, 11)),
+    (61, (1, 3, 5, 5, 31)),
+    (67, (1, 3, 3, 9, 7, 49)),
+    (91, (1, 1, 1, 15, 21, 21)),
+    (97, (1, 3, 1, 13, 27, 49)),
+    (103, (1, 1, 1, 15, 7, 5)),
+    (109, (1, 3, 1, 15, 13, 25)),
+    (115, (1, 1, 5, 5, 19, 61)),
+    (131, (1, 3, 7, 11, 23, 15, 103)),
+    (137, (1, 3, 7, 13, 13, 15, 69)),
+    (143, (1, 1, 3, 13, 7, 35, 63)),
+    (145, (1, 3, 5, 9, 1, 25, 53)),
+    (157, (1, 3, 1, 13, 9, 35, 107)),
+)
+
+
+def random_words(seed: int, stream: str, counters: Words) -> Words:
+    """64 random bits for each counter. The second key keeps two streams from being shifts of each other."""
+    first, second = np.frombuffer(hashlib.sha256(f"{seed}/{stream}".encode()).digest()[:16], dtype="<u8")
+    return _mix(_mix(counters * _GOLDEN_STEP + first) ^ second)
+
+
+def random_uniforms(seed: int, stream: str, cases: Words) -> Floats:
+    return _open_unit(random_words(seed, stream, cases))
+
+
+def latin_uniforms(seed: int, stream: str, cases: Words, count: int) -> Floats:
+    """Cases 0 to count - 1 fall one in each of `count` equal strata."""
+    position = (permute(seed, stream, cases, count) + random_uniforms(seed, stream, cases)) / count
+    return np.minimum(position, np.nextafter(1.0, 0.0))
+
+
+def permute(seed: int, stream: str, cases: Words, count: int) -> Words:
+    """A keyed shuffle of range(count): a Feistel network on a square grid, repeated until it lands inside."""
+    side = np.uint64(math.isqrt(count - 1) + 1)
+    shifts = _round_shifts(seed, stream, int(side))
+    shuffled = cases.copy()
+    outside = np.arange(len(cases))
+    while len(outside):
+        left, right = np.divmod(shuffled[outside], side)
+        for shift in shifts:
+            moved = left + shift[right.astype(np.intp)]
+            left, right = right, np.minimum(moved, moved - side)  # modulo, as unsigned numbers wrap
+        shuffled[outside] = left * side + right
+        outside = outside[shuffled[outside] >= count]
+    return shuffled
+
+
+def sobol_uniforms(seed: int, stream: str, cases: Words, dimension: int) -> Floats:
+    """One coordinate of the Sobol sequence with a random linear scramble and a digital shift."""
+    digits = sobol_digits(_scrambled_directions(seed, stream, dimension), cases)
+    shift = random_words(seed, f"{stream}/shift", np.zeros(1, dtype=np.uint64))
+    jitter = random_words(seed, stream, cases) >> _SOBOL_BITS
+    return _open_unit(((digits << _SOBOL_BITS) | jitter) ^ shift)
+
+
+def sobol_digits(directions: tuple[int, ...], cases: Words) -> Words:
+    """The exclusive or of the direction numbers picked by each case's Gray code."""
+    gray = cases ^ (cases >> 1)
+    digits = np.zeros_like(cases)
+    for bit in range(int(gray.max(initial=0)).bit_length()):
+        digits ^= ((gray >> bit) & 1) * np.uint64(directions[bit])
+    return digits
+
+
+def sobol_directions(dimension: int) -> tuple[int, ...]:
+    """Direction numbers as 32-bit fractions; dimensions count from 0."""
+    if dimension == 0:
+        numbers = [1] * _SOBOL_BITS
+    else:
+        polynomial, first = _JOE_KUO[dimension - 1]
+        degree, numbers = len(first), list(first)
+        while len(numbers) < _SOBOL_BITS:
+            number = numbers[-degree]
+            for back in range(1, degree + 1):
+                number ^= (polynomial >> (degree - back) & 1) * (numbers[-back] << back)
+            numbers.append(number)
+    return tuple(number << (_SOBOL_BITS - 1 - bit) for bit, number in enumerate(numbers))
+
+
+@functools.lru_cache(maxsize=64)
+def _scrambled_directions(seed: int, stream: str, dimension: int) -> tuple[int, ...]:
+    """Each digit also flips a random set of the less significant ones, which keeps the strata."""
+    bits = np.arange(_SOBOL_BITS, dtype=np.uint64)
+    flips = (1 << bits) | (random_words(seed, f"{stream}/scramble", bits) & ((1 << bits) - 1))
+    directions = np.array(sobol_directions(dimension), dtype=np.uint64)
+    return tuple(np.bitwise_xor.reduce(((directions[:, None] >> bits) & 1) * flips, axis=1).tolist())
+
+
+@functools.lru_cache(maxsize=32)
+def _round_shifts(seed: int, stream: str, side: int) -> Words:
+    counters = np.arange(_FEISTEL_ROUNDS * side, dtype=np.uint64)
+    return (random_words(seed, f"{stream}/shuffle", counters) % np.uint64(side)).reshape(-1, side)
+
+
+def _mix(words: Words) -> Words:
+    """The SplitMix64 finaliser."""
+    words = (words ^ (words >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> 27)) * np.uint64(0x94D049BB133111EB)
+    return words ^ (words >> 31)
+
+
+def _open_unit(words: Words) -> Floats:
+    return ((words >> 12).astype(np.int64) + 0.5) * 2.0**-52
