@@ -1,0 +1,1 @@
+"""Readers for the files that users bring: density tables and entry lists."""

@@ -1,0 +1,59 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from guidance.errors import InputError
+
+MAX_BYTES = 64_000_000
+
+_MARKS = (  # the UTF-32 marks begin with those of UTF-16, so they come first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain line ends and spaces, whatever its encoding."""
+    data = _read_bytes(path)
+    if data.startswith(_SPREADSHEET_MARKS):
+        raise InputError(f"{path} is a spreadsheet or an archive; save it as CSV or plain text")
+    try:
+        text = data.decode(_encoding(data)).rstrip("\0")
+    except UnicodeDecodeError:
+        # Numbers and units are the same in every legacy code page, so the choice touches only labels.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file, or is damaged")
+    text = _INVISIBLE.sub("", text)
+    return re.sub(r"\r*\n|\r", "\n", re.sub("[\u00a0\u2009\u202f]", " ", text))
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            packed = file.peek(2).startswith(b"\x1f\x8b")
+            data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 1_000_000} MB")
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 4:  # UTF-16 without a mark: every other byte of ASCII is zero
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"

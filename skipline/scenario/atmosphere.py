@@ -1,0 +1,191 @@
+"""The `atmosphere` and `truth.atmosphere` sections: a named model or a table, with its options."""
+
+import logging
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from guidance.errors import InputError
+from guidance.model.atmosphere import Atmosphere
+from skipline.scenario.section import Section, Tree, without
+from skipline.scenario.sources import find_file, located, read_layers
+from skipline.wording import quote, suggest
+
+NAMED_MODELS = ("exponential", "us1976", "nrlmsis")
+
+_READING_KEYS = ("altitude_column", "density_column", "altitude_unit", "density_unit")
+_DEFAULTS: dict[str, Tree] = {  # the keys of each model; None where there is no fixed default
+    "exponential": {"surface_density": None, "scale_height": None},
+    "us1976": {},
+    "nrlmsis": {
+        "date": "2000-03-20T12:00:00",
+        "latitude": "0 deg",
+        "longitude": "0 deg",
+        "f107": 150.0,
+        "f107_mean": None,
+        "ap": 4.0,
+    },
+    "table": {"geopotential": False, "beyond": "extrapolate", "source": None, "rows": None},
+}
+
+logger = logging.getLogger("skipline")
+
+
+class AtmosphereSection(Section):
+    model: Literal["exponential", "us1976", "nrlmsis", "table"] = Field(
+        description="Implied by file or rows."
+    )
+
+    surface_density_kg_m3: float | None = Field(
+        None, gt=0, le=1e4, description="exponential: at zero altitude."
+    )
+    scale_height_m: float | None = Field(
+        None, ge=100, le=1e6, description="exponential: height per factor e."
+    )
+
+    date: str | None = Field(None, description="nrlmsis: date and time, UTC unless it has an offset.")
+    latitude_deg: float | None = Field(None, ge=-90, le=90, description="nrlmsis: latitude.")
+    longitude_deg: float | None = Field(None, ge=-180, le=360, description="nrlmsis: longitude, east.")
+    f107: float | None = Field(None, ge=50, le=400, description="nrlmsis: the day before's F10.7 solar flux.")
+    f107_mean: float | None = Field(
+        None, ge=50, le=300, description="nrlmsis: its 81-day mean; by default f107."
+    )
+    ap: float | None = Field(None, ge=0, le=400, description="nrlmsis: daily geomagnetic Ap index.")
+
+    file: str | None = Field(None, description="table: a text file, relative to the scenario file.")
+    altitude_column: str | None = Field(None, description="table: a column's name, or its number from 1.")
+    density_column: str | None = Field(None, description="table: likewise.")
+    altitude_unit: str | None = Field(None, description="table: the file's unit, such as km, m or ft.")
+    density_unit: str | None = Field(None, description="table: such as kg/m^3, g/cm^3 or slug/ft^3.")
+    geopotential: bool | None = Field(None, description="table: whether the heights are geopotential.")
+    beyond: Literal["extrapolate", "us1976", "error"] | None = Field(
+        None, description="table: what happens beyond its ends."
+    )
+    source: str | None = Field(None, description="table: where the rows came from.")
+    rows: tuple[tuple[float, float], ...] | None = Field(
+        None,
+        repr=False,
+        description="table: in place of a file, rising [height in m, density in kg/m^3] pairs.",
+    )
+
+    @classmethod
+    def expand(cls, shorthand: object) -> Tree:
+        name = str(shorthand).strip().lower()
+        if name in NAMED_MODELS:
+            return {"model": name}
+        path = located(shorthand)
+        if not path.suffix and not path.is_file():
+            raise InputError(f"no atmosphere or file named {quote(shorthand)}; {suggest(name, NAMED_MODELS)}")
+        return {"file": shorthand}
+
+    @classmethod
+    def inherit(cls, old: Tree, new: Tree) -> Tree:
+        """Options belong to their model, and a table's to its data."""
+        is_other = new.keys() & {"file", "rows"} or new.get("model", _model_of(old)) != _model_of(old)
+        return {} if is_other else old
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, tree: Any) -> Any:
+        model = _model_of(tree)
+        if model is None:
+            raise ValueError(f"give a file, or a model ({', '.join(NAMED_MODELS)})")
+        if str(model) not in _DEFAULTS:
+            return tree
+        if model == "table":
+            tree = _with_rows(tree)
+        for name in tree.keys() - {"model", *_DEFAULTS[model]}:
+            raise ValueError(f'{name} = {quote(tree[name])} does not apply to the model "{model}"; remove it')
+        if model == "exponential" and tree.keys() == {"model"}:
+            return read_layers(find_file("lunar-return"))[-1][1]["atmosphere"]
+        return _DEFAULTS[model] | tree | {"model": model}
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _in_utc(cls, value: object) -> str:
+        try:
+            moment = datetime.fromisoformat(value.isoformat() if isinstance(value, date) else str(value))
+        except ValueError:
+            raise ValueError('write it as in "2024-03-20" or "2024-03-20T12:00"') from None
+        return (moment.astimezone(UTC) if moment.tzinfo else moment).replace(tzinfo=None).isoformat()
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.model == "exponential" and None in (self.surface_density_kg_m3, self.scale_height_m):
+            raise ValueError("an exponential atmosphere needs both surface_density and scale_height")
+        if self.rows is not None:
+            rising = len(self.rows) > 1 and all(lower[0] < upper[0] for lower, upper in pairwise(self.rows))
+            if not rising or any(density <= 0 or abs(height) > 5e6 for height, density in self.rows):
+                raise ValueError("rows must be two or more, rising, below 5,000 km, with positive densities")
+        return self
+
+    def build(self) -> Atmosphere:
+        """The density profile that the solver and the simulator read."""
+        return _build(self)
+
+    def cautions(self, key: str, altitudes_m: Mapping[str, float]) -> list[str]:
+        """A line for each named altitude that is off the data; an error if the table may not be left."""
+        if self.model == "exponential":
+            return []
+        low_m, high_m = self.build().valid_altitudes_m
+        cautions = []
+        for name, altitude_m in altitudes_m.items():
+            if low_m <= altitude_m <= high_m:
+                continue
+            fact = (
+                f"{name} ({altitude_m / 1e3:g} km) is outside {key} {quote(self.source or self.model)}, "
+                f"which covers {low_m / 1e3:g} to {high_m / 1e3:g} km"
+            )
+            if self.beyond == "error":
+                raise InputError(f'{fact}; extend the table, or set beyond to "extrapolate" or "us1976"')
+            cautions.append(f"{fact}; density is extrapolated exponentially")
+        return cautions
+
+
+def _model_of(tree: Tree) -> Any:
+    return tree.get("model", "table" if tree.keys() & {"file", "rows"} else None)
+
+
+def _with_rows(tree: Tree) -> Tree:
+    """The section with its file's contents in place of the file."""
+    options = {name: str(tree[name]) for name in _READING_KEYS if name in tree}
+    if ("file" in tree) == ("rows" in tree):
+        raise ValueError("a table needs either file or rows")
+    if "rows" in tree:
+        if options:
+            raise ValueError(f"{next(iter(options))} applies while a file is read; set it together with file")
+        return tree
+    from skipline.readers.density import read_density_table
+
+    path = located(tree["file"])
+    table = read_density_table(path, **options)
+    for note in table.notes:
+        logger.info("%s: %s", path.name, note)
+    if table.says_geopotential and "geopotential" not in tree:
+        raise ValueError(f"{path.name} mentions geopotential heights; set geopotential to true or false")
+    rows = np.column_stack([table.height_m, table.density_kg_m3]).tolist()
+    return without(tree, "file", *_READING_KEYS) | {"source": path.name, "rows": rows}
+
+
+@lru_cache(maxsize=16)
+def _build(section: Any) -> Atmosphere:
+    if section.model == "exponential":
+        return Atmosphere.exponential(section.surface_density_kg_m3, section.scale_height_m)
+    from guidance.model import standard_atmospheres as standard
+
+    if section.model == "us1976":
+        return standard.us1976()
+    if section.model == "nrlmsis":
+        place = section.latitude_deg, section.longitude_deg
+        indices = section.f107, section.f107_mean or section.f107, section.ap
+        return standard.nrlmsis(datetime.fromisoformat(section.date), *place, *indices)
+    height_m, density_kg_m3 = np.array(section.rows).T
+    altitude_m = standard.geometric_altitude_m(height_m) if section.geopotential else height_m
+    if section.beyond == "us1976":
+        altitude_m, density_kg_m3 = standard.extended_by_us1976(altitude_m, density_kg_m3)
+    return Atmosphere.from_table(altitude_m, density_kg_m3)

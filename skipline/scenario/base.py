@@ -1,0 +1,139 @@
+"""What every kind of scenario can do: load, override, write itself out and compare.
+
+A new kind of problem is a subclass of `BaseScenario` with its own `problem_name`, imported by this package.
+"""
+
+import json
+import logging
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, ValidationError
+
+from guidance.errors import InputError
+from skipline.scenario.messages import explain
+from skipline.scenario.section import Section, Tree, expanded, find_key, merged, without
+from skipline.scenario.sources import FORMAT_VERSION, check_version, find_file, override_layer, read_layers
+from skipline.units import Kind
+from skipline.wording import quote, suggest
+
+DEFAULT_PROBLEM = "capsule"
+_LABELS = ("name", "description", "source")  # keys that change no result
+
+logger = logging.getLogger("skipline")
+
+
+class BaseScenario(Section):
+    """An immutable, checked scenario of any kind."""
+
+    problem_name: ClassVar[str]  # the value of the top-level key `problem`
+    _problems: ClassVar[dict[str, type["BaseScenario"]]] = {}
+
+    name: str = Field("scenario", description="Shown in results; by default the file's name. Not inherited.")
+    description: str | None = Field(None, description="Free text. Not inherited.")
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        cls._problems[cls.problem_name] = cls
+
+    @classmethod
+    def load(cls, source: str | Path | Self, overrides: Mapping[str, object] | None = None) -> Self:
+        """From a built-in name or a TOML file, with dotted keys set on top."""
+        if isinstance(source, BaseScenario):
+            return source.with_overrides(overrides) if overrides else source
+        layers = read_layers(find_file(source))
+        problems = [layer.pop("problem") for _, layer in layers if "problem" in layer]
+        model = cls._model_for(problems[-1] if problems else DEFAULT_PROBLEM)
+        tree: Tree = {}
+        for path, layer in layers:
+            try:
+                tree = merged(model, without(tree, *_LABELS) | {"name": path.stem}, expanded(model, layer))
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+        scenario = model._validated(merged(model, tree, override_layer(model, overrides or {})))
+        for caution in scenario.cautions():
+            logger.warning("%s", caution)
+        return scenario
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`."""
+        check_version(data.get("format_version", FORMAT_VERSION), "the scenario")
+        model = cls._model_for(data.get("problem", DEFAULT_PROBLEM))
+        layer = expanded(model, without(dict(data), "format_version", "problem"))
+        return model._validated(merged(model, {}, layer))
+
+    def with_overrides(self, overrides: Mapping[str, object]) -> Self:
+        """A copy with dotted keys set, as by `--set`. None or "none" clears a key."""
+        model = type(self)
+        scenario = self._validated(merged(model, self.tree(), override_layer(model, overrides)))
+        for caution in scenario.cautions():
+            if caution not in self.cautions():
+                logger.warning("%s", caution)
+        return scenario
+
+    def number(self, dotted: str) -> tuple[float | None, Kind | None]:
+        """A numeric key's value (SI, angles in degrees; None if unset) and its kind, if it has a unit."""
+        key = find_key(type(self), dotted)
+        if key.accepts(tuple) or not (key.accepts(float) or key.accepts(int)):
+            raise InputError(f"{dotted} is not a number; choose a key such as target.range")
+        value: Any = self
+        for name in dotted.split("."):
+            value = None if value is None else getattr(value, value.schema_keys()[name].attribute)
+        return value, key.kind
+
+    def with_number(self, dotted: str, value: float) -> Self:
+        """A copy with a numeric key set to a value in the unit of `number`."""
+        kind = self.number(dotted)[1]
+        return self.with_overrides({dotted: kind.text(value) if kind else float(value)})
+
+    def cautions(self) -> list[str]:
+        """What is allowed but should not pass in silence."""
+        return []
+
+    def to_dict(self) -> Tree:
+        """Every value, JSON-safe and needing no other file; `from_dict` gives an equal scenario."""
+        return {"format_version": FORMAT_VERSION, "problem": self.problem_name, **self.tree()}
+
+    def to_toml(self) -> str:
+        """`to_dict` as the text of a scenario file."""
+        import tomli_w
+
+        return tomli_w.dumps(self.to_dict())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, BaseScenario) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(json.dumps(self.to_dict()))
+
+    @classmethod
+    def _model_for(cls, problem: object) -> type[Self]:
+        model = cls._problems.get(str(problem))
+        if model is None:
+            raise InputError(f"problem = {quote(problem)}: {suggest(problem, cls._problems)}")
+        if not issubclass(model, cls):
+            raise InputError(f'problem = {quote(problem)}: this step needs a "{cls.problem_name}" scenario')
+        return model
+
+    @classmethod
+    def _validated(cls, tree: Tree) -> Self:
+        try:
+            return cls.model_validate(tree)
+        except ValidationError as error:
+            raise InputError(explain(error, cls, tree)) from None
+
+
+def differing_keys(first: BaseScenario, second: BaseScenario) -> list[str]:
+    """The dotted keys whose values differ, sorted. Names and descriptions do not count."""
+    ours, theirs = dict(_leaves(first.to_dict())), dict(_leaves(second.to_dict()))
+    return sorted(dotted for dotted in ours.keys() | theirs.keys() if ours.get(dotted) != theirs.get(dotted))
+
+
+def _leaves(tree: Tree, prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in without(tree, *_LABELS).items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

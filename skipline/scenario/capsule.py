@@ -1,0 +1,186 @@
+"""The scenario of a lift-modulated capsule in planar flight."""
+
+import math
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from guidance.model.problem import EntryProblem, EntryState, Heating, Limits, Planet, Target, Vehicle
+from sim.dispersions import Dispersions
+from skipline.scenario.atmosphere import AtmosphereSection
+from skipline.scenario.base import BaseScenario
+from skipline.scenario.design import CorridorSection, FitSection
+from skipline.scenario.dispersions import DispersionsSection, recentred
+from skipline.scenario.section import Section, Tree
+from skipline.scenario.sources import located
+
+MAX_SPEED_M_S = 100e3
+MAX_ALTITUDE_M = 2000e3
+
+
+class PlanetSection(Section):
+    radius_m: float = Field(ge=1e3, le=1e9, description="Radius of the sphere, which does not rotate.")
+    surface_gravity_m_s2: float = Field(gt=0, le=1e3, description="Gravity at zero altitude.")
+
+
+class VehicleSection(Section):
+    mass_kg: float = Field(gt=0, description="Mass.")
+    reference_area_m2: float = Field(gt=0, description="Area to which the coefficients refer.")
+    nose_radius_m: float = Field(gt=0, description="Nose radius N, for the heating.")
+    drag_mean: float = Field(gt=0, description="C_D = drag_mean + drag_amplitude cos u, for the control u.")
+    drag_amplitude: float = Field(description="See drag_mean; smaller than it in size.")
+    lift_amplitude: float = Field(description="C_L = lift_amplitude sin u.")
+
+    @model_validator(mode="after")
+    def _drag_is_positive(self) -> Self:
+        if abs(self.drag_amplitude) >= self.drag_mean:
+            raise ValueError(
+                f"drag_amplitude = {self.drag_amplitude:g} must be smaller in size than "
+                f"drag_mean = {self.drag_mean:g}, or the drag is not positive at every control"
+            )
+        return self
+
+
+class HeatingSection(Section):
+    convective_coefficient_root_kg_m: float = Field(ge=0, description="c in the rate c v^3 sqrt(rho / N).")
+    radiative_coefficient_w_m3: float = Field(
+        ge=0, description="k in the rate k N (rho / reference_density)^a (v / reference_speed)^b; 0 for none."
+    )
+    reference_density_kg_m3: float = Field(ge=1e-12, le=1e4, description="Scales the radiative rate.")
+    reference_speed_m_s: float = Field(ge=1, le=MAX_SPEED_M_S, description="Scales the radiative rate.")
+    density_exponent: float = Field(gt=0, le=5, description="a in the radiative rate.")
+    speed_exponent: float = Field(gt=0, le=30, description="b in the radiative rate.")
+
+
+class EntrySection(Section):
+    speed_m_s: float = Field(gt=0, le=MAX_SPEED_M_S, description="Speed at entry.")
+    flight_path_angle_deg: float = Field(gt=-90, lt=90, description="Negative when descending.")
+    altitude_m: float = Field(gt=0, le=MAX_ALTITUDE_M, description="Altitude at entry.")
+
+
+class TargetSection(Section):
+    speed_m_s: float = Field(gt=0, le=MAX_SPEED_M_S, description="Speed at the end.")
+    altitude_m: float = Field(ge=0, le=MAX_ALTITUDE_M, description="Altitude at the end.")
+    range_m: float = Field(gt=0, le=1e9, description="Distance from the entry point, along the surface.")
+
+
+class LimitsSection(Section):
+    control_deg: float | None = Field(None, gt=0, le=360, description="Largest size of the control u.")
+    load_g: float | None = Field(None, gt=0, description="Largest aerodynamic load; a bare number is in g.")
+    heat_rate_w_m2: float | None = Field(None, gt=0, description="Largest stagnation-point heat rate.")
+
+
+class GuidanceSection(Section):
+    interval_s: float = Field(1.0, ge=0.01, le=30, description="Time between guidance cycles.")
+    law: str | None = Field(None, description="A shipped law's name, or a law file.")
+
+    @field_validator("law", mode="before")
+    @classmethod
+    def _find_law(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        path = located(value)
+        is_name = value == path.stem and not path.is_file()
+        return value if is_name else str(path.absolute())
+
+
+class TruthSection(Section):
+    atmosphere: AtmosphereSection | None = Field(None, description="The air flown; by default the design's.")
+    lift_scale: float = Field(1.0, ge=0, le=10, description="True lift over design lift.")
+    drag_scale: float = Field(1.0, gt=0, le=10, description="True drag over design drag.")
+    density_scale: float = Field(1.0, gt=0, le=10, description="Multiplies the density flown.")
+    steps_per_interval: int = Field(1, ge=1, le=100, description="Runge-Kutta steps per guidance cycle.")
+
+
+class Scenario(BaseScenario):
+    """A capsule, its entry and target, the air it is designed for and flies in, and what varies.
+
+    Make one with `load_scenario`. Attributes are in SI with the unit in the name: `scenario.entry.speed_m_s`.
+    """
+
+    problem_name: ClassVar[str] = "capsule"
+
+    planet: PlanetSection = Field(description="The planet.")
+    atmosphere: AtmosphereSection = Field(description="The air that optima and laws are designed for.")
+    vehicle: VehicleSection = Field(description="The capsule.")
+    heating: HeatingSection = Field(description="Stagnation-point heating: convective plus radiative.")
+    entry: EntrySection = Field(description="The undispersed entry state.")
+    target: TargetSection = Field(description="The end state; the final time and angle are free.")
+    limits: LimitsSection = Field(default_factory=LimitsSection, description="Bounds along the path.")
+    guidance: GuidanceSection = Field(default_factory=GuidanceSection, description="The onboard loop.")
+    truth: TruthSection = Field(
+        default_factory=TruthSection, description="How the world flown differs from the design."
+    )
+    dispersions: DispersionsSection = Field(
+        default_factory=DispersionsSection, description="What varies from case to case in a study."
+    )
+    corridor: CorridorSection = Field(default_factory=CorridorSection, description="Which optima are mapped.")
+    fit: FitSection = Field(default_factory=FitSection, description="How the law is fitted.")
+
+    def problem(self) -> EntryProblem:
+        """The problem as designed."""
+        entry, target, limits = self.entry, self.target, self.limits
+        heating = self.heating.model_dump()
+        heating["convective_coefficient"] = heating.pop("convective_coefficient_root_kg_m")
+        control_rad = None if limits.control_deg is None else math.radians(limits.control_deg)
+        return EntryProblem(
+            Planet(**self.planet.model_dump()),
+            self.atmosphere.build(),
+            Vehicle(**self.vehicle.model_dump()),
+            Heating(**heating),
+            EntryState(entry.speed_m_s, math.radians(entry.flight_path_angle_deg), entry.altitude_m),
+            Target(**target.model_dump()),
+            Limits(control_rad, limits.load_g, limits.heat_rate_w_m2),
+        )
+
+    def truth_problem(self) -> EntryProblem:
+        """The problem with the air and aerodynamics that are flown."""
+        problem, truth = self.problem(), self.truth
+        air = truth.atmosphere.build() if truth.atmosphere else problem.atmosphere
+        vehicle = problem.vehicle._replace(
+            drag_mean=truth.drag_scale * problem.vehicle.drag_mean,
+            drag_amplitude=truth.drag_scale * problem.vehicle.drag_amplitude,
+            lift_amplitude=truth.lift_scale * problem.vehicle.lift_amplitude,
+        )
+        cells = air.cells.copy()
+        cells[:, 0] += math.log(truth.density_scale)
+        return replace(problem, atmosphere=replace(air, cells=cells), vehicle=vehicle)
+
+    def study_dispersions(self) -> Dispersions:
+        """What a study draws its cases from."""
+        return self.dispersions.build(self.entry.model_dump())
+
+    def cautions(self) -> list[str]:
+        altitudes_m = {"entry.altitude": self.entry.altitude_m, "target.altitude": self.target.altitude_m}
+        airs = {"atmosphere": self.atmosphere, "truth.atmosphere": self.truth.atmosphere}
+        return [caution for key, air in airs.items() if air for caution in air.cautions(key, altitudes_m)]
+
+    def to_dict(self) -> Tree:
+        tree = super().to_dict()
+        if self.guidance.law:
+            tree["guidance"]["law"] = PurePath(self.guidance.law).name
+        return tree
+
+    @classmethod
+    def inherit(cls, old: Tree, new: Tree) -> Tree:
+        if new.get("entry") and "dispersions" in old:
+            return old | {"dispersions": recentred(old["dispersions"], new["entry"])}
+        return old
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_truth_atmosphere(cls, tree: Any) -> Any:
+        """Options for the true air that name no other model modify the design's."""
+        design, truth = tree.get("atmosphere"), tree.get("truth", {}).get("atmosphere")
+        if design is None or truth is None:
+            return tree
+        completed = AtmosphereSection.inherit(design, truth) | truth
+        return tree | {"truth": tree["truth"] | {"atmosphere": completed}}
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        self.study_dispersions()
+        self.cautions()  # raises for a table that may not be left
+        return self

@@ -1,0 +1,209 @@
+"""The `[dispersions]` section, and its conversion to what the sampler draws from."""
+
+import logging
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sim.dispersions import (
+    Constant,
+    Correlation,
+    DensityNoise,
+    Dispersions,
+    Distribution,
+    LogNormal,
+    Normal,
+    SamplingMethod,
+    TruncatedNormal,
+)
+from skipline.scenario.section import Section, Tree, without
+from skipline.scenario.spread import (
+    AccelerationSpread,
+    AngleSpread,
+    LagSpread,
+    LengthSpread,
+    RateLimitSpread,
+    RelativeSpread,
+    SpeedSpread,
+)
+from skipline.units import split_name
+from skipline.wording import quote, suggest
+
+PLAUSIBLE_SIGMAS = 4.0  # a normal distribution must keep a positive quantity positive this far out
+
+_WORLD_FIELDS = {  # the fields of sim.cases that each key draws
+    "entry_speed": ("entry_speed_m_s",),
+    "entry_flight_path_angle": ("entry_flight_path_angle_deg",),
+    "entry_altitude": ("entry_altitude_m",),
+    "mass": ("mass_scale",),
+    "lift": ("lift_scale",),
+    "drag": ("drag_scale",),
+    "drag_mean": ("drag_mean_scale",),
+    "drag_amplitude": ("drag_amplitude_scale",),
+    "density": ("density_scale",),
+    "scale_height": ("scale_height_scale",),
+    "actuator_lag": ("actuator_lag_s",),
+    "actuator_rate_limit": ("actuator_rate_limit_deg_s",),
+}
+_SENSOR_FIELDS = {
+    "accelerometer_bias": ("lift_accelerometer_bias_m_s2", "drag_accelerometer_bias_m_s2"),
+    "accelerometer_scale": ("lift_accelerometer_scale", "drag_accelerometer_scale"),
+    "accelerometer_misalignment": ("accelerometer_misalignment_deg",),
+    "initial_speed_error": ("initial_speed_error_m_s",),
+    "initial_flight_path_angle_error": ("initial_flight_path_angle_error_deg",),
+    "initial_altitude_error": ("initial_altitude_error_m",),
+    "initial_range_error": ("initial_range_error_m",),
+}
+_POSITIVE = _WORLD_FIELDS.keys() - {"entry_flight_path_angle"} | {"accelerometer_scale"}
+_CORRELATED = {  # name in `correlations`: key and field
+    key if len(fields) == 1 else split_name(field)[0]: (key, field)
+    for key, fields in (_WORLD_FIELDS | _SENSOR_FIELDS).items()
+    for field in fields
+}
+
+logger = logging.getLogger("skipline")
+
+
+class DensityNoiseSection(Section):
+    altitudes_m: tuple[float, ...] = Field(description="Rising altitudes at which sigma is given.")
+    sigmas_percent: tuple[float, ...] = Field(description="Sigma at each: linear between, constant beyond.")
+    correlation_length_m: float = Field(gt=0, description="Height over which the correlation falls to 1/e.")
+
+    @model_validator(mode="after")
+    def _is_a_profile(self) -> Self:
+        counts = len(self.altitudes_m), len(self.sigmas_percent)
+        if counts[0] != counts[1] or not counts[0]:
+            raise ValueError(
+                f"{counts[0]} altitudes but {counts[1]} sigmas; give one sigma for each altitude"
+            )
+        if any(lower >= upper for lower, upper in pairwise(self.altitudes_m)):
+            raise ValueError("list the altitudes in rising order, each once")
+        if not 0 <= min(self.sigmas_percent) <= max(self.sigmas_percent) <= 100:
+            raise ValueError("every sigma must be from 0 to 100 %")
+        return self
+
+
+class DispersionsSection(Section):
+    sampling: SamplingMethod = Field("random", description="How cases are drawn.")
+    scale: float = Field(
+        1.0, ge=0, le=100, description="Multiplies every spread and noise; 0 turns them off."
+    )
+    perfect_sensors: bool = Field(
+        False, description="Ignore all accelerometer and initial navigation errors."
+    )
+
+    entry_speed: SpeedSpread | None = Field(None, description="Entry speed.")
+    entry_flight_path_angle: AngleSpread | None = Field(None, description="Entry flight-path angle.")
+    entry_altitude: LengthSpread | None = Field(None, description="Entry altitude.")
+    mass: RelativeSpread | None = Field(None, description="Error in the mass.")
+    lift: RelativeSpread | None = Field(None, description="Error in the lift coefficient.")
+    drag: RelativeSpread | None = Field(None, description="Error in the whole drag coefficient.")
+    drag_mean: RelativeSpread | None = Field(None, description="Error in vehicle.drag_mean alone.")
+    drag_amplitude: RelativeSpread | None = Field(None, description="Error in vehicle.drag_amplitude alone.")
+    density: RelativeSpread | None = Field(None, description="Density bias, the same at every altitude.")
+    scale_height: RelativeSpread | None = Field(
+        None, description="Stretch of the density profile in altitude."
+    )
+    density_noise: DensityNoiseSection | None = Field(
+        None, description="Density noise, correlated in altitude."
+    )
+    accelerometer_bias: AccelerationSpread | None = Field(None, description="Bias, drawn for each axis.")
+    accelerometer_scale: RelativeSpread | None = Field(None, description="Scale error, drawn for each axis.")
+    accelerometer_misalignment: AngleSpread | None = Field(None, description="Rotation of the pair of axes.")
+    accelerometer_noise_m_s2: float | None = Field(None, ge=0, description="Sigma of a 1 s sample.")
+    initial_speed_error: SpeedSpread | None = Field(None, description="Navigator minus truth, at entry.")
+    initial_flight_path_angle_error: AngleSpread | None = Field(None, description="Likewise, in angle.")
+    initial_altitude_error: LengthSpread | None = Field(None, description="Likewise, in altitude.")
+    initial_range_error: LengthSpread | None = Field(None, description="Likewise, in range.")
+    actuator_lag: LagSpread | None = Field(
+        None, description="Time constant of the control's first-order lag."
+    )
+    actuator_rate_limit: RateLimitSpread | None = Field(None, description="Fastest change of the control.")
+
+    correlations: tuple[tuple[str, str, float], ...] = Field(
+        (), description='Pairs with their correlation, as in [["lift", "drag", 0.5]].'
+    )
+
+    def build(self, entry: Mapping[str, float]) -> Dispersions:
+        """In SI, about the undispersed entry state (`speed_m_s` and so on)."""
+        fields: dict[str, Distribution] = {}
+        for key, names in (_WORLD_FIELDS | ({} if self.perfect_sensors else _SENSOR_FIELDS)).items():
+            if getattr(self, key) is not None:
+                undispersed = entry.get(names[0].removeprefix("entry_"), 0.0)
+                fields |= dict.fromkeys(names, self._distribution(key, undispersed))
+        if self.accelerometer_noise_m_s2 and not self.perfect_sensors:
+            fields["accelerometer_noise_m_s2"] = Constant(self.scale * self.accelerometer_noise_m_s2)
+        varying = {name for name, distribution in fields.items() if not isinstance(distribution, Constant)}
+        pairs = [(_CORRELATED[a][1], _CORRELATED[b][1], value) for a, b, value in self.correlations]
+        correlations = tuple(Correlation(a, b, value) for a, b, value in pairs if {a, b} <= varying)
+        return Dispersions(fields, correlations, self._density_noise(), self.sampling)
+
+    def _distribution(self, key: str, undispersed: float) -> Distribution:
+        try:
+            distribution = getattr(self, key).build(undispersed, self.scale)
+        except ValueError as error:
+            raise ValueError(f"dispersions.{key}: {error}") from None
+        lowest = _lowest(distribution)
+        if key in _POSITIVE and (lowest < 0 or (lowest == 0 and key != "actuator_lag")):
+            raise ValueError(
+                f"dispersions.{key}: the quantity must stay positive, but this distribution reaches zero "
+                f'(a normal one within {PLAUSIBLE_SIGMAS:g} sigma); narrow it, or use "log-normal"'
+            )
+        return distribution
+
+    def _density_noise(self) -> DensityNoise | None:
+        noise = self.density_noise
+        if noise is None or not self.scale:
+            return None
+        sigmas = tuple(self.scale * sigma / 100 for sigma in noise.sigmas_percent)
+        return DensityNoise(noise.altitudes_m, sigmas, noise.correlation_length_m)
+
+    @model_validator(mode="after")
+    def _correlations_are_possible(self) -> Self:
+        names = list(_CORRELATED)
+        matrix = np.eye(len(names))
+        for first, second, value in self.correlations:
+            for name in (first, second):
+                if name not in names:
+                    raise ValueError(f"correlations name {quote(name)}; {suggest(name, names)}")
+                if getattr(self, _CORRELATED[name][0]) is None:
+                    raise ValueError(
+                        f"correlations name {quote(name)}, which is not dispersed; give it a sigma"
+                    )
+            row, column = names.index(first), names.index(second)
+            if matrix[row, column]:
+                raise ValueError(f"correlations pair {first} with {second}; list two different names, once")
+            if not -1 < value < 1:
+                raise ValueError(
+                    f"the correlation {value:g} of {first} and {second} must be between -1 and 1"
+                )
+            matrix[row, column] = matrix[column, row] = value
+        if self.correlations and np.linalg.eigvalsh(matrix)[0] < 1e-10:
+            raise ValueError("the correlations contradict each other (not positive definite); weaken them")
+        return self
+
+
+def _lowest(distribution: Distribution) -> float:
+    """The lowest value that a study can expect to draw."""
+    if isinstance(distribution, Constant):
+        return distribution.value
+    if isinstance(distribution, LogNormal):
+        return distribution.median * float(np.exp(-PLAUSIBLE_SIGMAS * distribution.log_sigma))
+    if isinstance(distribution, Normal):
+        return distribution.mean - PLAUSIBLE_SIGMAS * distribution.sigma
+    if isinstance(distribution, TruncatedNormal):
+        return max(distribution.low, distribution.mean - PLAUSIBLE_SIGMAS * distribution.sigma)
+    return distribution.low
+
+
+def recentred(dispersions: Tree, entry: Tree) -> Tree:
+    """Inherited dispersions after `entry` has been set: a study follows the entry that the user asked for."""
+    dispersions = dict(dispersions)
+    for key in sorted(dispersions.keys() & {f"entry_{name}" for name in entry}):
+        dispersions[key] = without(dispersions[key], "mean")
+        if dispersions[key].keys() & {"low", "high"}:
+            logger.warning("dispersions.%s has fixed bounds, which do not move with the entry state", key)
+    return dispersions

@@ -1,0 +1,90 @@
+"""pydantic's findings as one line that names the key, the value and the fix."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from skipline.scenario.section import Section, Tree
+from skipline.wording import quote, suggest
+
+MISSING_KEYS_SHOWN = 12
+
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_EXPECTED = {
+    "float": "a plain number, without a unit",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text in quotes",
+    "tuple": "a list in square brackets",
+}
+
+
+def explain(error: ValidationError, root: type[Section], tree: Tree) -> str:
+    """The first wrong value, or else all the missing keys."""
+    findings = error.errors()
+    absent = [
+        item["loc"] for item in findings if item["type"] == "missing" and isinstance(item["loc"][-1], str)
+    ]
+    wrong = [item for item in findings if item["loc"] not in absent]
+    if not wrong:
+        return _missing(root, [".".join(map(str, location)) for location in absent])
+    dotted, value = _written_value(tree, wrong[0]["loc"])
+    reason = _reason(wrong[0], root, dotted)
+    if not dotted:
+        return reason
+    return (
+        f"{dotted}: {reason}"
+        if value is None or isinstance(value, dict)
+        else f"{dotted} = {quote(value)}: {reason}"
+    )
+
+
+def _written_value(tree: Tree, location: tuple[int | str, ...]) -> tuple[str, object]:
+    names: list[str] = []
+    value: Any = tree
+    for step in location:
+        if not isinstance(value, dict):
+            break
+        names.append(str(step))
+        value = value.get(step)
+    return ".".join(names), value
+
+
+def _reason(finding: Mapping[str, Any], root: type[Section], dotted: str) -> str:
+    context = finding.get("ctx", {})
+    if "error" in context:
+        return str(context["error"])
+    if finding["type"] == "literal_error":
+        return suggest(
+            finding["input"], re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
+        )
+    key = dict(root.dotted_keys()).get(dotted)
+    if key and context.keys() & _BOUNDS.keys():
+        unit = f" {key.kind.unit}" if key.kind else ""
+        limits = [
+            f"{words} {getattr(rule, name):,.10g}{unit}"
+            for name, words in _BOUNDS.items()
+            for rule in key.field.metadata
+            if hasattr(rule, name)
+        ]
+        if limits:
+            return f"must be {' and '.join(limits)}"
+    expected = _EXPECTED.get(finding["type"].split("_")[0])
+    if expected:
+        return f"expected {expected}"
+    return f"{finding['msg'][:1].lower()}{finding['msg'][1:]}" + (f". {key.field.description}" if key else "")
+
+
+def _missing(root: type[Section], absent: list[str]) -> str:
+    keys = dict(root.dotted_keys())
+    names = []
+    for dotted in absent:
+        section = keys[dotted].section
+        inner = section.schema_keys().items() if section else ()
+        names += [f"{dotted}.{name}" for name, key in inner if key.field.is_required()] or [dotted]
+    shown = ", ".join(names[:MISSING_KEYS_SHOWN])
+    more = f" and {len(names) - MISSING_KEYS_SHOWN} more" if len(names) > MISSING_KEYS_SHOWN else ""
+    return f'missing {shown}{more}; give a value for each, or inherit one with base = "NAME OR FILE"'

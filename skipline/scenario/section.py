@@ -1,0 +1,162 @@
+"""What every table of a scenario shares: keys, units, writing out, and laying one table over another.
+
+An attribute's suffix gives its unit and is left off its key: the key `speed = "35000 ft/s"` fills the
+attribute `speed_m_s`. So a new key is one line: `kick_altitude_m: float = Field(150.0, description=...)`.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+from guidance.errors import InputError
+from skipline.units import Kind, split_name
+from skipline.wording import quote, suggest
+
+Tree: TypeAlias = dict[str, Any]
+"""Nested tables by key, as in a TOML file."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """One key of a section. It holds either a value, of `kind` if it has a unit, or a `section`."""
+
+    attribute: str
+    field: FieldInfo
+    kind: Kind | None
+    section: "type[Section] | None"
+
+    def accepts(self, expected: type) -> bool:
+        options = (self.field.annotation, *get_args(self.field.annotation))
+        return any(expected in (option, get_origin(option)) for option in options)
+
+
+class Section(BaseModel):
+    """An immutable table of a scenario."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        alias_generator=lambda attribute: split_name(attribute)[0],
+        defer_build=True,
+    )
+
+    @classmethod
+    def kind_of(cls, attribute: str) -> Kind | None:
+        return split_name(attribute)[1]
+
+    @classmethod
+    def key(cls, attribute: str) -> Key:
+        field = cls.model_fields[attribute]
+        options = (field.annotation, *get_args(field.annotation))
+        sections = [option for option in options if isinstance(option, type) and issubclass(option, Section)]
+        return Key(attribute, field, cls.kind_of(attribute), sections[0] if sections else None)
+
+    @classmethod
+    def schema_keys(cls) -> dict[str, Key]:
+        return {split_name(attribute)[0]: cls.key(attribute) for attribute in cls.model_fields}
+
+    @classmethod
+    def dotted_keys(cls, prefix: str = "") -> Iterator[tuple[str, Key]]:
+        """Every key at every depth, each table before its contents."""
+        for name, key in cls.schema_keys().items():
+            yield prefix + name, key
+            if key.section:
+                yield from key.section.dotted_keys(f"{prefix}{name}.")
+
+    @classmethod
+    def expand(cls, shorthand: object) -> Tree | None:
+        """The table that a single value stands for, where the section has such a short form."""
+        return None
+
+    @classmethod
+    def inherit(cls, old: Tree, new: Tree) -> Tree:
+        """The part of `old` that still applies once `new` is laid over it."""
+        return old
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_units(cls, value: object, info: ValidationInfo) -> object:
+        key = cls.key(str(info.field_name))
+        if isinstance(value, bool) and not key.accepts(bool):
+            raise ValueError("this key is not a switch")
+        if key.kind is None or value is None:
+            return value
+        if not key.accepts(tuple):
+            return key.kind.parse(value)
+        if not isinstance(value, list | tuple):
+            raise ValueError(f'expected a list such as ["{key.kind.example}", ...]')
+        return [key.kind.parse(item) for item in value]
+
+    def tree(self) -> Tree:
+        """The keys that have a value, in a form that reads back exactly."""
+        keys = self.schema_keys().items()
+        values = {name: _written(getattr(self, key.attribute), key.kind) for name, key in keys}
+        return {name: value for name, value in values.items() if value is not None}
+
+
+def _written(value: object, kind: Kind | None) -> object:
+    if isinstance(value, Section):
+        return value.tree()
+    if isinstance(value, tuple):
+        return [_written(item, kind) for item in value]
+    return kind.text(value) if kind and isinstance(value, float) else value
+
+
+def find_key(root: type[Section], dotted: str) -> Key:
+    """The key with this dotted name, or an error that suggests the nearest."""
+    keys = dict(root.dotted_keys())
+    if dotted in keys:
+        return keys[dotted]
+    parent, _, last = dotted.rpartition(".")
+    siblings = {name.rpartition(".")[2]: name for name in keys if name.rpartition(".")[0] == parent}
+    advice = suggest(last, siblings) if siblings else suggest(dotted, keys)
+    if not advice.endswith("?"):
+        elsewhere = [name for name in keys if name.endswith(f".{last}")]
+        if elsewhere:
+            advice = "did you mean " + " or ".join(f'"{name}"' for name in elsewhere[:3]) + "?"
+        elif not siblings:
+            advice = f"the top-level keys are {', '.join(root.schema_keys())}"
+    elif siblings and parent:
+        advice = advice.replace('"', f'"{parent}.', 1)
+    raise InputError(f"unknown key {quote(dotted)}; {advice}")
+
+
+def expanded(root: type[Section], layer: Mapping[str, Any], prefix: str = "") -> Tree:
+    """A layer with its keys checked, "none" as None, and short forms written as tables."""
+    tree: Tree = {}
+    for name, value in layer.items():
+        dotted = f"{prefix}{name}"
+        key = find_key(root, dotted)
+        if "." in name:
+            raise InputError(f"write the key {quote(name)} without quotes")
+        if value is None or (isinstance(value, str) and value.strip().lower() == "none"):
+            tree[name] = None
+        elif key.section is None:
+            tree[name] = value
+        elif (table := value if isinstance(value, Mapping) else key.section.expand(value)) is None:
+            keys = ", ".join(key.section.schema_keys())
+            raise InputError(f"{dotted} = {quote(value)}: this is a table; set its keys ({keys})")
+        else:
+            tree[name] = expanded(root, table, f"{dotted}.")
+    return tree
+
+
+def merged(section: type[Section], old: Tree, new: Tree) -> Tree:
+    """The expanded layer `new` laid over `old`. None removes a key."""
+    tree = dict(section.inherit(old, new))
+    for name, value in new.items():
+        inner = section.schema_keys()[name].section
+        if value is None:
+            tree.pop(name, None)
+        else:
+            tree[name] = merged(inner, tree.get(name, {}), value) if inner else value
+    return tree
+
+
+def without(tree: Tree, *names: str) -> Tree:
+    return {name: value for name, value in tree.items() if name not in names}

@@ -1,0 +1,139 @@
+"""One dispersed quantity: its distribution as a scenario states it."""
+
+import math
+from typing import ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sim.dispersions import Constant, Distribution, LogNormal, Normal, Triangular, TruncatedNormal, Uniform
+from skipline.scenario.section import Section, Tree, without
+from skipline.units import ACCELERATION, ANGLE, ANGULAR_RATE, LENGTH, PERCENT, SPEED, TIME, Kind
+
+DEFAULT_TRUNCATION_SIGMAS = 3.0
+_HALF_WIDTH_SIGMAS = {"uniform": math.sqrt(3), "triangular": math.sqrt(6)}
+
+
+class Spread(Section):
+    """A distribution whose values are all of the kind `quantity`."""
+
+    quantity: ClassVar[Kind]
+    short_key: ClassVar[str] = "sigma"  # what a single value in place of the table sets
+
+    distribution: Literal["normal", "truncated-normal", "uniform", "log-normal", "triangular"] = Field(
+        "normal", description="The shape."
+    )
+    mean: float | None = Field(None, description="The centre; by default the undispersed value.")
+    sigma: float | None = Field(None, ge=0, description="Standard deviation (before any truncation).")
+    low: float | None = Field(None, description="Lower bound: truncated-normal, uniform, triangular.")
+    high: float | None = Field(None, description="Upper bound, likewise.")
+    mode: float | None = Field(None, description="Peak of a triangular distribution; by default midway.")
+
+    @classmethod
+    def kind_of(cls, attribute: str) -> Kind | None:
+        return None if attribute == "distribution" else cls.quantity
+
+    @classmethod
+    def expand(cls, shorthand: object) -> Tree:
+        return {cls.short_key: shorthand}
+
+    @classmethod
+    def inherit(cls, old: Tree, new: Tree) -> Tree:
+        shape = str(old.get("distribution", "normal"))
+        new_shape = str(new.get("distribution", shape))
+        given = {name for name, value in new.items() if value is not None}
+        if new_shape != shape or (shape in _HALF_WIDTH_SIGMAS and "sigma" in given):
+            old = without(old, "low", "high", "mode")
+        if new_shape in _HALF_WIDTH_SIGMAS and given & {"low", "high"}:
+            old = without(old, "mean", "sigma")
+        return old
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        shape, bounds = self.distribution, (self.low, self.high)
+        if self.mode is not None and (shape != "triangular" or None in bounds):
+            raise ValueError('mode needs distribution = "triangular" with low and high')
+        if bounds == (None, None):
+            if self.sigma is None and (self.mean is None or shape != "normal"):
+                raise ValueError("give sigma" + (", or low and high" if shape in _HALF_WIDTH_SIGMAS else ""))
+        elif shape in ("normal", "log-normal"):
+            raise ValueError('low and high need distribution = "truncated-normal", "uniform" or "triangular"')
+        elif shape == "truncated-normal":
+            if self.sigma is None:
+                raise ValueError("give sigma")
+        elif None in bounds or (self.mean, self.sigma) != (None, None):
+            raise ValueError(f"a {shape} distribution takes either low and high, or mean and sigma")
+        if self.low is not None and self.high is not None:
+            unit = self.quantity.unit
+            if self.low >= self.high:
+                raise ValueError(f"low = {self.low:g} {unit} must be below high = {self.high:g} {unit}")
+            if self.mode is not None and not self.low <= self.mode <= self.high:
+                raise ValueError(f"mode = {self.mode:g} {unit} must lie between low and high")
+        return self
+
+    def build(self, undispersed: float, widening: float) -> Distribution:
+        """The distribution of the value itself, `widening` times as wide about its centre."""
+        centre = self._centre(undispersed)
+        # A relative error e stands for the factor 1 + e.
+        mean, gain = (1 + centre / 100, widening / 100) if self.quantity is PERCENT else (centre, widening)
+        sigma = gain * (self.sigma or 0.0)
+        by_bounds = self.sigma is None and self.low is not None
+        if not (gain if by_bounds else sigma):
+            return Constant(mean)
+        if self.distribution == "normal":
+            return Normal(mean, sigma)
+        if self.distribution == "log-normal":
+            return _log_normal(mean, sigma)
+        if (self.low, self.high) == (None, None):
+            half_width = sigma * _HALF_WIDTH_SIGMAS.get(self.distribution, DEFAULT_TRUNCATION_SIGMAS)
+            low, high = mean - half_width, mean + half_width
+        else:
+            low = -math.inf if self.low is None else mean + gain * (self.low - centre)
+            high = math.inf if self.high is None else mean + gain * (self.high - centre)
+        if self.distribution == "truncated-normal":
+            if not low <= mean <= high:
+                raise ValueError(f"the mean, {centre:g} {self.quantity.unit}, must lie between low and high")
+            return TruncatedNormal(mean, sigma, low, high)
+        return Uniform(low, high) if self.distribution == "uniform" else Triangular(low, mean, high)
+
+    def _centre(self, undispersed: float) -> float:
+        if self.distribution in _HALF_WIDTH_SIGMAS and self.low is not None and self.high is not None:
+            return (self.low + self.high) / 2 if self.mode is None else self.mode
+        return undispersed if self.mean is None else self.mean
+
+
+def _log_normal(mean: float, sigma: float) -> LogNormal:
+    """The log-normal distribution with this mean and standard deviation."""
+    if mean <= 0:
+        raise ValueError("a log-normal distribution needs a positive mean")
+    spread = math.hypot(1, sigma / mean)
+    return LogNormal(mean / spread, math.sqrt(2 * math.log(spread)))
+
+
+class RelativeSpread(Spread):
+    quantity = PERCENT
+
+
+class SpeedSpread(Spread):
+    quantity = SPEED
+
+
+class AngleSpread(Spread):
+    quantity = ANGLE
+
+
+class LengthSpread(Spread):
+    quantity = LENGTH
+
+
+class AccelerationSpread(Spread):
+    quantity = ACCELERATION
+
+
+class LagSpread(Spread):
+    quantity = TIME
+    short_key = "mean"
+
+
+class RateLimitSpread(Spread):
+    quantity = ANGULAR_RATE
+    short_key = "mean"

@@ -1,0 +1,167 @@
+"""Kinds of quantity, and values written with a unit such as "35000 ft/s".
+
+Everyday units are listed here with their exact factors, because pint takes half a second to start.
+Any other unit goes to pint.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from guidance.errors import InputError
+
+FOOT_M = 0.3048  # international yard and pound, 1959
+POUND_KG = 0.45359237
+MILE_M = 1609.344
+G_M_S2 = 9.80665  # CGPM 1901
+SLUG_KG = POUND_KG * G_M_S2 / FOOT_M
+BTU_J = 1055.05585262  # International Table
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of quantity. It is held in `unit`, and a name that ends in `suffix` is of this kind."""
+
+    name: str
+    suffix: str
+    unit: str
+    example: str
+    factors: Mapping[str, float] = field(default_factory=dict)  # other units, in `unit`
+
+    def text(self, value: float) -> str:
+        """The value with its unit, in digits that read back exactly."""
+        return f"{float(value)!r} {self.unit}"
+
+    def factor(self, unit: str) -> float:
+        """The size of `unit` in this kind's own unit."""
+        spelling = _standard_spelling(unit)
+        if spelling == self.unit:
+            return 1.0
+        if spelling in self.factors:
+            return self.factors[spelling]
+        return _factor_from_pint(self, spelling, unit)
+
+    def parse(self, value: object) -> float:
+        """From text such as "35000 ft/s". The error leaves it to the caller to name the key and value."""
+        number, unit = _split(self, unicodedata.normalize("NFKC", str(value)).replace("\u2212", "-"))
+        if not unit and self is not LOAD:
+            units = " or ".join(f'"{number} {unit}"' for unit in [self.unit, *self.factors][:2])
+            raise InputError(f"the unit is missing; write it as in {units}")
+        # Decimal arithmetic makes "35000 ft/s" and "10.668 km/s" the very same float.
+        result = float(Decimal(number) * Decimal(repr(self.factor(unit or self.unit))))
+        if not math.isfinite(result):
+            raise InputError(f'the number is too large; write it as in "{self.example}"')
+        return result
+
+
+_MICRO_G = dict.fromkeys(("micro-g", "microg", "ug", "\u03bcg"), 9.80665e-6)
+_MILLI_G = dict.fromkeys(("milli-g", "millig", "mg"), 9.80665e-3)
+
+LENGTH = Kind(
+    "length", "_m", "m", "120 km", {"ft": FOOT_M, "km": 1e3, "kft": 304.8, "mi": MILE_M, "nmi": 1852.0}
+)
+AREA = Kind("area", "_m2", "m^2", "12 m^2", {"ft^2": 0.09290304})
+MASS = Kind("mass", "_kg", "kg", "3800 kg", {"slug": SLUG_KG, "lb": POUND_KG, "lbm": POUND_KG})
+TIME = Kind("time", "_s", "s", "1 s", {"ms": 1e-3, "min": 60.0})
+SPEED = Kind("speed", "_m_s", "m/s", "35000 ft/s", {"ft/s": FOOT_M, "km/s": 1e3, "fps": FOOT_M})
+ACCELERATION = Kind(
+    "acceleration", "_m_s2", "m/s^2", "9.8 m/s^2", {"ft/s^2": FOOT_M, "g": G_M_S2, **_MILLI_G, **_MICRO_G}
+)
+LOAD = Kind("load", "_g", "g", "10 g", dict.fromkeys(("G", "gs", "g's", "gee"), 1.0))
+ANGLE = Kind("angle", "_deg", "deg", "-5.75 deg", {"rad": math.degrees(1), "arcsec": 1 / 3600})
+ANGULAR_RATE = Kind("angular rate", "_deg_s", "deg/s", "20 deg/s", {"rad/s": math.degrees(1)})
+DENSITY = Kind(
+    "density", "_kg_m3", "kg/m^3", "1.225 kg/m^3", {"slug/ft^3": SLUG_KG / FOOT_M**3, "g/cm^3": 1e3}
+)
+HEAT = Kind(
+    "heat per area",
+    "_j_m2",
+    "J/m^2",
+    "300 MJ/m^2",
+    {"BTU/ft^2": BTU_J / FOOT_M**2, "kJ/m^2": 1e3, "MJ/m^2": 1e6},
+)
+HEAT_RATE = Kind(
+    "heat rate",
+    "_w_m2",
+    "W/m^2",
+    "500 W/cm^2",
+    {"BTU/ft^2/s": BTU_J / FOOT_M**2, "W/cm^2": 1e4, "kW/m^2": 1e3, "MW/m^2": 1e6},
+)
+HEAT_RATE_PER_LENGTH = Kind(
+    "heat rate per length", "_w_m3", "W/m^3", "7.5 BTU/ft^3/s", {"BTU/ft^3/s": BTU_J / FOOT_M**3}
+)
+CONVECTIVE_COEFFICIENT = Kind(
+    "convective coefficient",
+    "_root_kg_m",
+    "kg^0.5/m",
+    "1.74e-4 kg^0.5/m",
+    {"BTU*s^2/ft^3/slug^0.5": BTU_J / FOOT_M**3 / math.sqrt(SLUG_KG)},
+)
+PERCENT = Kind("relative error", "_percent", "%", "2 %", {"ppm": 1e-4, "percent": 1.0})
+
+KINDS = (
+    *(LENGTH, AREA, MASS, TIME, SPEED, ACCELERATION, LOAD, ANGLE, ANGULAR_RATE, DENSITY),
+    *(HEAT, HEAT_RATE, HEAT_RATE_PER_LENGTH, CONVECTIVE_COEFFICIENT, PERCENT),
+)
+
+
+def split_name(name: str) -> tuple[str, Kind | None]:
+    """ "speed_error_m_s" gives ("speed_error", SPEED); a name without a unit gives (name, None)."""
+    kinds = [kind for kind in KINDS if name.endswith(kind.suffix)]
+    if not kinds:
+        return name, None
+    kind = max(kinds, key=lambda kind: len(kind.suffix))
+    return name.removesuffix(kind.suffix), kind
+
+
+_VALUE = re.compile(r"\s*([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*?)\s*", re.DOTALL)
+# Names with at most one short power each, so that pint is never asked to evaluate arithmetic.
+_UNIT = re.compile(r"(?:[ */()]*+(?:[^\W\d]|%)++\)?(?:\^-?\d{1,2}(?:\.\d+)?)?)++\)?")
+
+
+def _split(kind: Kind, text: str) -> tuple[str, str]:
+    match = _VALUE.fullmatch(text)
+    if not match:
+        raise InputError(f'expected a finite number and a unit, as in "{kind.example}"')
+    if re.match(r",?\d", match[2]):
+        raise InputError("write the number with a decimal point and no thousands separator")
+    return match[1], match[2]
+
+
+def _standard_spelling(unit: str) -> str:
+    """ "kg/m3", "kg / m**3" and a superscript 3 all become "kg/m^3"."""
+    unit = unicodedata.normalize("NFKC", unit).replace("\u2212", "-").replace("**", "^").strip()
+    unit = re.sub(r"\s*([*/^])\s*", r"\1", unit.replace("\u00b7", "*").replace("\u00b0", "deg"))
+    unit = re.sub(r"(?<=[A-Za-z])(-?[1-9])", r"^\1", unit)
+    return re.sub(r"(?i)\bbtus?\b", "BTU", unit)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _factor_from_pint(kind: Kind, spelling: str, unit: str) -> float:
+    fix = f'write it as in "{kind.example}"'
+    if spelling in ("nm", "NM") and kind is LENGTH:
+        raise InputError(f'"{unit}" is ambiguous; nautical miles are "nmi"')
+    unknown = InputError(f'"{unit}" is not a known unit; {fix}')
+    if not _UNIT.fullmatch(spelling):
+        raise unknown
+    registry = _registry()
+    try:
+        given = registry.Quantity(1.0, registry.parse_units(spelling.replace("BTU", "Btu_it")))
+    except Exception:  # pint reports bad text through many unrelated exception types
+        raise unknown from None
+    own = registry.Quantity(1.0, "standard_gravity" if kind is LOAD else kind.unit)
+    # Root units keep the radian, which tells an angle from a percentage; dimensions do not.
+    if given.to_root_units().units != own.to_root_units().units:
+        raise InputError(f'"{unit}" is not a unit of {kind.name}; {fix}')
+    return float(f"{given.to(own.units).magnitude:.15g}")
