@@ -1,0 +1,1 @@
+"""The direct method: Legendre-Gauss-Lobatto collocation on CasADi and IPOPT."""
