@@ -34,7 +34,7 @@ def formula(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Like `formula`, for a function that allocates or is too large to inline."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, register_jitable(error_model="numpy", forceinline=False, _nrt=True)(function))
 
 
 def kernel(description: str) -> Callable[[Function], Function]:

@@ -1,0 +1,89 @@
+"""exp, log, sine and cosine: libm on a float, branch-free series on lanes.
+
+On lanes the error is under 2e-14 (relative for exp, absolute for sine and cosine, whichever is larger for
+log) over the domains below. Outside them the result is NaN, which ends that lane's flight with a status.
+"""
+
+import math
+
+import numpy as np
+
+from guidance.arrays import Real
+from guidance.compiled.jit import formula
+from guidance.compiled.lanes import absolute, on_lanes, reinterpret, where
+
+EXP_LIMIT = 700.0  # |x| at most this
+ANGLE_LIMIT_RAD = 1e4  # |x| at most this
+LOG_DOMAIN = (1e-300, 1e300)
+
+_ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number and leaves that number in the low bits
+# Each constant is split so that a whole multiple of its first part is exact (Cody and Waite).
+_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+_PI_HIGH, _PI_LOW = 3.1415926534682512, 1.2154201013012384e-10
+
+_EXP_SERIES = tuple(1.0 / math.factorial(k) for k in range(12))
+_SINE_SERIES = tuple((-1.0) ** k / math.factorial(2 * k + 1) for k in range(10))
+_COSINE_SERIES = tuple((-1.0) ** k / math.factorial(2 * k) for k in range(10))
+_LOG_SERIES = tuple(2.0 / (2 * k + 1) for k in range(8))
+
+_MANTISSA_BITS = np.uint64(52)
+_SIGN_BIT = np.uint64(63)
+_ONE_BITS = np.float64(1.0).view(np.uint64)
+_ROOT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.uint64)
+_ROUNDER_BITS = np.float64(_ROUNDER).view(np.uint64)
+
+
+@formula
+def _series(coefficients: tuple[float, ...], x: Real) -> Real:
+    """An even number of coefficients, as two interleaved Horner chains to halve the latency."""
+    square = x * x
+    top = len(coefficients) - 2
+    value = coefficients[top] + x * coefficients[top + 1]
+    for k in range(top - 2, -1, -2):
+        value = value * square + (coefficients[k] + x * coefficients[k + 1])
+    return value
+
+
+def _exp_lanes(x: Real) -> Real:
+    shifted = x * (1.0 / math.log(2.0)) + _ROUNDER
+    halvings = shifted - _ROUNDER
+    rest = x - halvings * _LN2_HIGH - halvings * _LN2_LOW
+    value = reinterpret(reinterpret(_series(_EXP_SERIES, rest)) + (reinterpret(shifted) << _MANTISSA_BITS))
+    return where(absolute(x) <= EXP_LIMIT, value, math.nan)
+
+
+def _log_lanes(x: Real) -> Real:
+    # x = 2^exponent * mantissa, with the mantissa between sqrt(1/2) and sqrt(2).
+    biased = (reinterpret(x) + (_ONE_BITS - _ROOT_HALF_BITS)) >> _MANTISSA_BITS
+    mantissa = reinterpret(reinterpret(x) + _ONE_BITS - (biased << _MANTISSA_BITS))
+    exponent = reinterpret(biased | _ROUNDER_BITS) - (_ROUNDER + 1023.0)
+    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    value = exponent * math.log(2.0) + ratio * _series(_LOG_SERIES, ratio * ratio)
+    return where((x >= LOG_DOMAIN[0]) & (x <= LOG_DOMAIN[1]), value, math.nan)
+
+
+def _sincos_lanes(x: Real) -> tuple[Real, Real]:
+    shifted = x * (1.0 / math.pi) + _ROUNDER
+    half_turns = shifted - _ROUNDER
+    rest = where(absolute(x) <= ANGLE_LIMIT_RAD, x - half_turns * _PI_HIGH - half_turns * _PI_LOW, math.nan)
+    sign = reinterpret(shifted) << _SIGN_BIT
+    square = rest * rest
+    return (
+        reinterpret(reinterpret(rest * _series(_SINE_SERIES, square)) ^ sign),
+        reinterpret(reinterpret(_series(_COSINE_SERIES, square)) ^ sign),
+    )
+
+
+@on_lanes(_exp_lanes)
+def exp(x: Real) -> Real:
+    return np.exp(x)
+
+
+@on_lanes(_log_lanes)
+def log(x: Real) -> Real:
+    return np.log(x)
+
+
+@on_lanes(_sincos_lanes)
+def sincos(x: Real) -> tuple[Real, Real]:
+    return np.sin(x), np.cos(x)

@@ -1,0 +1,231 @@
+"""Operations that mean the same on one float and on a vector of lanes.
+
+Each is written for a float, which is what Python and scalar kernels run, and has a vector form for
+kernels that pass lanes. Arrays are C-contiguous and are not bounds-checked by the vector forms.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, overload
+
+from guidance.arrays import Real
+from guidance.compiled.jit import formula
+from guidance.compiled.vector_types import Vector, broadcast, common_vector, indices
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+
+
+def on_lanes(vector_form: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Compile the decorated function for numbers, and `vector_form` when any argument is a vector."""
+
+    def decorate(scalar_form: Function) -> Function:
+        def choose(*arguments: Any) -> Callable[..., Any]:
+            return vector_form if any(isinstance(a, Vector) for a in arguments) else scalar_form
+
+        overload(scalar_form, jit_options=INLINED, strict=False)(choose)
+        return scalar_form
+
+    return decorate
+
+
+def zeros_of_width(lane_count: int) -> Any:
+    """A function, for kernels, that returns a vector of zeros. Other vectors are made `like` that one."""
+    vector = Vector(types.float64, lane_count)
+    return intrinsic(lambda typing: (vector(), lambda *_: ir.Constant(vector.llvm, None)))
+
+
+def address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, pointee: Any) -> Any:
+    """Pointer to `pointee` at a flat offset into an array."""
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
+
+
+def _llvm_function(name: str) -> Any:
+    def typed(typing: Any, x: Vector) -> Any:
+        def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+            declared = ir.FunctionType(x.llvm, [x.llvm])
+            function = cgutils.get_or_insert_function(builder.module, declared, f"llvm.{name}.v{x.width}f64")
+            return builder.call(function, values)
+
+        return x(x), emit
+
+    return intrinsic(typed)
+
+
+_sqrt, _fabs, _floor = _llvm_function("sqrt"), _llvm_function("fabs"), _llvm_function("floor")
+
+
+@intrinsic
+def _width(typing: Any, like: Vector) -> Any:
+    return types.intp(like), lambda context, *_: context.get_constant(types.intp, like.width)
+
+
+@intrinsic
+def _fill(typing: Any, like: Vector, value: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return broadcast(context, builder, values[1], value, like)
+
+    return like(like, value), emit
+
+
+@intrinsic
+def _load(typing: Any, like: Vector, array: Any, offset: Any) -> Any:
+    result = like.of(array.dtype)
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.load(address(context, builder, array, values[1], values[2], result.llvm), align=8)
+
+    return result(like, array, types.intp), emit
+
+
+@intrinsic
+def _store(typing: Any, array: Any, offset: Any, value: Vector) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        builder.store(values[2], address(context, builder, array, values[0], values[1], value.llvm), align=8)
+
+    return types.none(array, types.intp, value), emit
+
+
+@intrinsic
+def _select(typing: Any, mask: Vector, if_true: Any, if_false: Any) -> Any:
+    result = common_vector(if_true, if_false) or mask.of(types.float64)
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        sides = [broadcast(context, builder, values[i], call.args[i], result) for i in (1, 2)]
+        return builder.select(values[0], *sides)
+
+    return result(mask, if_true, if_false), emit
+
+
+@intrinsic
+def _any(typing: Any, mask: Vector) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        packed = builder.bitcast(values[0], ir.IntType(mask.width))
+        return builder.icmp_unsigned("!=", packed, packed.type(0))
+
+    return types.boolean(mask), emit
+
+
+@intrinsic
+def _total(typing: Any, x: Vector) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        partial, half = values[0], x.width // 2
+        while half:
+            low, high = (indices(list(range(start, start + half))) for start in (0, half))
+            partial = builder.fadd(*(builder.shuffle_vector(partial, partial, part) for part in (low, high)))
+            half //= 2
+        return builder.extract_element(partial, ir.IntType(32)(0))
+
+    return types.float64(x), emit
+
+
+@intrinsic
+def reinterpret(typing: Any, x: Any) -> Any:
+    """The bits of float64 as uint64, or back; on one number or on lanes. For kernels only."""
+    element = types.uint64 if getattr(x, "element", x) == types.float64 else types.float64
+    result = x.of(element) if isinstance(x, Vector) else element
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(result))
+
+    return result(x), emit
+
+
+@on_lanes(lambda like: _width(like))
+def width(like: Real) -> int:
+    """How many lanes `like` has."""
+    return 1
+
+
+@on_lanes(lambda like, value: _fill(like, value))
+def fill(like: Real, value: Real) -> Real:
+    """`value` in every lane."""
+    return float(value)
+
+
+@on_lanes(lambda like, array, offset: _load(like, array, offset))
+def load(like: Real, array: np.ndarray, offset: int) -> Real:
+    """Consecutive elements, from a flat offset on."""
+    return array.flat[offset]
+
+
+@on_lanes(lambda array, offset, value: _store(array, offset, value))
+def store(array: np.ndarray, offset: int, value: Real) -> None:
+    """The reverse of `load`."""
+    array.flat[offset] = value
+
+
+@on_lanes(lambda mask, if_true, if_false: _select(mask, if_true, if_false))
+def where(mask: Real, if_true: Real, if_false: Real) -> Real:
+    return if_true if mask else if_false
+
+
+@on_lanes(lambda mask: _any(mask))
+def any_lane(mask: Real) -> bool:
+    return mask
+
+
+@on_lanes(lambda mask: ~mask)
+def negate(mask: Real) -> Real:
+    return not mask
+
+
+@on_lanes(lambda x: _total(x))
+def total(x: Real) -> float:
+    """The sum over the lanes."""
+    return x
+
+
+@on_lanes(lambda x: _sqrt(x))
+def sqrt(x: Real) -> Real:
+    return np.sqrt(x)
+
+
+@on_lanes(lambda x: _fabs(x))
+def absolute(x: Real) -> Real:
+    return math.fabs(x)
+
+
+@on_lanes(lambda x: _floor(x))
+def floor(x: Real) -> Real:
+    return np.floor(x)
+
+
+@formula
+def larger(x: Real, bound: Real) -> Real:
+    """The maximum; `bound` where x is NaN."""
+    return where(x > bound, x, bound)
+
+
+@formula
+def smaller(x: Real, bound: Real) -> Real:
+    """The minimum; `bound` where x is NaN."""
+    return where(x < bound, x, bound)
+
+
+@formula
+def clamp(x: Real, low: Real, high: Real) -> Real:
+    """NaN becomes `low`, so a clamped index is always inside its table."""
+    return smaller(larger(x, low), high)
+
+
+@formula
+def get(like: Real, buffer: np.ndarray, row: int) -> Real:
+    """One row of a buffer that holds a vector per row."""
+    return load(like, buffer, row * width(like))
+
+
+@formula
+def put(buffer: np.ndarray, row: int, value: Real) -> None:
+    store(buffer, row * width(value), value)
+
+
+@formula
+def cubic(c0: Real, c1: Real, c2: Real, c3: Real, t: Real) -> Real:
+    return c0 + t * (c1 + t * (c2 + t * c3))

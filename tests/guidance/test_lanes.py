@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+
+from guidance.compiled.elementary import ANGLE_LIMIT_RAD, EXP_LIMIT, LOG_DOMAIN, exp, log, sincos
+from guidance.compiled.gather import gather_four
+from guidance.compiled.jit import kernel
+from guidance.compiled.lanes import clamp, load, store, zeros_of_width
+
+sixteen = zeros_of_width(16)
+
+
+@kernel("a test of the elementary functions")
+def _apply(x, exps, logs, sines, cosines):
+    for start in range(0, len(x), 16):
+        lanes = load(sixteen(), x, start)
+        store(exps, start, exp(lanes))
+        store(logs, start, log(lanes))
+        sine, cosine = sincos(lanes)
+        store(sines, start, sine)
+        store(cosines, start, cosine)
+
+
+@kernel("a test of table look-ups")
+def _look_up(table, offsets, found):
+    values = gather_four(table, clamp(load(sixteen(), offsets, 0), 0.0, len(table) - 4.0))
+    for column in range(4):
+        store(found, 16 * column, values[column])
+
+
+def on_lanes(x):
+    padded = np.resize(np.asarray(x, dtype=float), -(-len(x) // 16) * 16)
+    results = np.empty((4, len(padded)))
+    _apply(padded, *results)
+    return dict(zip(["exp", "log", "sin", "cos"], results[:, : len(x)], strict=True))
+
+
+def libm(function, x):
+    return np.array([function(value) for value in x])
+
+
+def test_exp_matches_libm_over_its_domain():
+    seams = (np.arange(-1009, 1009) + 0.5) * math.log(2)
+    x = np.concatenate([np.linspace(-EXP_LIMIT, EXP_LIMIT, 200_001), seams])
+    assert np.abs(on_lanes(x)["exp"] / libm(math.exp, x) - 1).max() < 2e-14
+
+
+def test_log_matches_libm_over_its_domain():
+    x = np.concatenate([np.geomspace(*LOG_DOMAIN, 100_001), np.linspace(0.5, 2.0, 100_001)])
+    expected = libm(math.log, x)
+    assert (np.abs(on_lanes(x)["log"] - expected) / np.maximum(1, np.abs(expected))).max() < 2e-14
+
+
+@pytest.mark.parametrize("name", ["sin", "cos"])
+def test_sine_and_cosine_match_libm_over_their_domain(name):
+    seams = (np.arange(-3183, 3183) + 0.5) * math.pi
+    x = np.concatenate([np.linspace(-ANGLE_LIMIT_RAD, ANGLE_LIMIT_RAD, 200_001), seams])
+    assert np.abs(on_lanes(x)[name] - libm(getattr(math, name), x)).max() < 2e-14
+
+
+@pytest.mark.parametrize(
+    ("name", "outside"),
+    [("exp", [-701, 701]), ("log", [0, -1, 1e-310, 1e301]), ("sin", [1.1e4, -1e18]), ("cos", [1.1e4])],
+)
+def test_a_lane_outside_the_domain_is_nan_and_leaves_its_neighbour_alone(name, outside):
+    result = on_lanes([1.5, *outside, math.inf, -math.inf, math.nan])[name]
+    assert result[0] == pytest.approx(getattr(math, name)(1.5), rel=1e-13)
+    assert np.isnan(result[1:]).all()
+
+
+def test_every_lane_reads_its_own_place_and_wild_offsets_stay_in_the_table():
+    table = np.arange(100.0) * 2
+    offsets = np.array([*np.random.default_rng(1).integers(0, 96, 13), math.nan, -5, 1e300])
+    found = np.empty((4, 16))
+    _look_up(table, offsets, found)
+    starts = np.array([*offsets[:13], 0, 0, 96], dtype=int)
+    np.testing.assert_array_equal(found, table[starts + np.arange(4)[:, None]])
