@@ -1,0 +1,52 @@
+"""An `Atmosphere` as compiled code reads it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from guidance.arrays import Floats, Real
+from guidance.compiled.gather import gather_four
+from guidance.compiled.jit import formula
+from guidance.compiled.lanes import clamp, cubic, fill, floor
+from guidance.model.atmosphere import Atmosphere
+
+
+class Air(NamedTuple):
+    floor_m: float
+    cells_per_m: float
+    cells: Floats
+
+    @classmethod
+    def of(cls, atmosphere: Atmosphere) -> "Air":
+        return cls(
+            float(atmosphere.floor_m), 1.0 / atmosphere.spacing_m, np.array(atmosphere.cells, order="C")
+        )
+
+
+@formula
+def _cell(air: Air, altitude_m: Real) -> tuple[Real, Real, Real, Real, Real]:
+    position = (altitude_m - air.floor_m) * air.cells_per_m
+    if len(air.cells) == 1:  # exponential air needs no look-up
+        zero = fill(altitude_m, 0.0)
+        return zero + air.cells[0, 0], zero + air.cells[0, 1], zero, zero, position
+    index = floor(clamp(position, 0.0, len(air.cells) - 1.0))
+    c0, c1, c2, c3 = gather_four(air.cells, 4.0 * index)
+    return c0, c1, c2, c3, position - index
+
+
+@formula
+def log_density(air: Air, altitude_m: Real) -> Real:
+    """ln(density in kg/m^3)."""
+    c0, c1, c2, c3, t = _cell(air, altitude_m)
+    return cubic(c0, c1, c2, c3, t)
+
+
+@formula
+def log_density_with_slopes(air: Air, altitude_m: Real) -> tuple[Real, Real, Real]:
+    """ln(density) and its first and second derivatives by altitude."""
+    c0, c1, c2, c3, t = _cell(air, altitude_m)
+    return (
+        cubic(c0, c1, c2, c3, t),
+        (c1 + t * (2.0 * c2 + 3.0 * t * c3)) * air.cells_per_m,
+        (2.0 * c2 + 6.0 * t * c3) * (air.cells_per_m * air.cells_per_m),
+    )

@@ -1,0 +1,66 @@
+"""An entry problem as one flat vector of numbers, so that continuation can move along a line between two."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from guidance.arrays import Floats
+from guidance.model.planar import Aerodynamics, HeatModel
+from guidance.model.problem import STANDARD_GRAVITY_M_S2, EntryProblem
+
+PLANET = 0  # 2 values, as in Planet
+AERODYNAMICS = 2  # 3 values, as in Aerodynamics
+HEAT = 5  # 4 values, as in HeatModel
+LOAD_PENALTY = 9  # weight, exponent, ln(load ratio per rho v^2)
+START = 12  # speed, angle, altitude
+AIM = 15  # speed, angle, altitude
+COMPLIANCE = 18  # speed, angle, altitude
+RANGE = 21
+SIZE = 22
+
+FREE = -1.0
+"""As a compliance: the state is free at the end, so its costate vanishes."""
+
+
+class LoadPenalty(NamedTuple):
+    """Adds weight (load at full drag / load_g)^exponent to the heat rate that is minimised."""
+
+    weight_w_m2: float = 0.0
+    exponent: float = 0.0
+    load_g: float = 1.0
+
+
+def constants_of(problem: EntryProblem, penalty: LoadPenalty | None = None) -> Floats:
+    """With exact end conditions and a free final angle.
+
+    An end state with compliance c obeys x = aim + c p. That is exact for c = 0, and otherwise the
+    optimum under the penalty (x - aim)^2 / 2c.
+    """
+    penalty = penalty or LoadPenalty()
+    aero = Aerodynamics.of(problem.vehicle)
+    full_drag = aero.drag_mean + abs(aero.drag_amplitude)
+    target = problem.target
+    return np.array(
+        [
+            *problem.planet,
+            *aero,
+            *HeatModel.of(problem.heating, problem.vehicle),
+            penalty.weight_w_m2,
+            penalty.exponent,
+            math.log(full_drag / (STANDARD_GRAVITY_M_S2 * penalty.load_g)),
+            *problem.entry,
+            *(target.speed_m_s, 0.0, target.altitude_m),
+            *(0.0, FREE, 0.0),
+            target.range_m,
+        ],
+        dtype=float,
+    )
+
+
+def with_aerodynamics_scaled(constants: Floats, log_drag: float, log_lift_to_drag: float) -> Floats:
+    """The two scales that the adaptive law estimates: one on all the forces, one more on lift alone."""
+    scaled = constants.copy()
+    scaled[AERODYNAMICS : AERODYNAMICS + 3] *= np.exp([log_drag, log_drag, log_drag + log_lift_to_drag])
+    scaled[LOAD_PENALTY + 2] += log_drag
+    return scaled
