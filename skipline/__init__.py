@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 # A public name goes in three places: here for type checkers, in _MODULES and in __all__.
 if TYPE_CHECKING:
     from guidance.errors import ComputationError, InputError, SkiplineError
+    from skipline.atmospheres import load_atmosphere
     from skipline.scenario import Scenario, load_scenario
 
 __version__ = "0.1.0"
@@ -18,6 +19,7 @@ _MODULES = {
     "InputError": "guidance.errors",
     "Scenario": "skipline.scenario",
     "SkiplineError": "guidance.errors",
+    "load_atmosphere": "skipline.atmospheres",
     "load_scenario": "skipline.scenario",
 }
 
@@ -26,6 +28,7 @@ __all__ = [
     "InputError",
     "Scenario",
     "SkiplineError",
+    "load_atmosphere",
     "load_scenario",
 ]
 

@@ -22,6 +22,9 @@ G_M_S2 = 9.80665  # CGPM 1901
 SLUG_KG = POUND_KG * G_M_S2 / FOOT_M
 BTU_J = 1055.05585262  # International Table
 
+MAX_SPEED_M_S = 100e3  # anything beyond these is taken for a slip of the unit
+MAX_ALTITUDE_M = 2000e3
+
 
 @dataclass(frozen=True, eq=False)
 class Kind:
@@ -45,6 +48,13 @@ class Kind:
         if spelling in self.factors:
             return self.factors[spelling]
         return _factor_from_pint(self, spelling, unit)
+
+    def multiple(self, unit: str) -> float:
+        """Like `factor`, and also for a unit with a multiplier, as in "1000 ft"."""
+        factor = self.parse(unit) if _VALUE.fullmatch(unit) else self.factor(unit)
+        if factor <= 0:
+            raise InputError(f'the multiplier in "{unit}" must be positive')
+        return factor
 
     def parse(self, value: object) -> float:
         """From text such as "35000 ft/s". The error leaves it to the caller to name the key and value."""
@@ -111,7 +121,7 @@ KINDS = (
 
 
 def split_name(name: str) -> tuple[str, Kind | None]:
-    """ "speed_error_m_s" gives ("speed_error", SPEED); a name without a unit gives (name, None)."""
+    """A name without its unit, and the kind if any: ("speed_error", SPEED) from "speed_error_m_s"."""
     kinds = [kind for kind in KINDS if name.endswith(kind.suffix)]
     if not kinds:
         return name, None
@@ -134,7 +144,7 @@ def _split(kind: Kind, text: str) -> tuple[str, str]:
 
 
 def _standard_spelling(unit: str) -> str:
-    """ "kg/m3", "kg / m**3" and a superscript 3 all become "kg/m^3"."""
+    """One spelling, kg/m^3, for kg/m3, kg / m**3 and a superscript 3."""
     unit = unicodedata.normalize("NFKC", unit).replace("\u2212", "-").replace("**", "^").strip()
     unit = re.sub(r"\s*([*/^])\s*", r"\1", unit.replace("\u00b7", "*").replace("\u00b0", "deg"))
     unit = re.sub(r"(?<=[A-Za-z])(-?[1-9])", r"^\1", unit)

@@ -1,13 +1,18 @@
 """The command line. Each command is a small module that imports its heavy work only when it runs."""
 
+import sys
 from collections.abc import Callable, Sequence
 
 from skipline.cli.app import run
+from skipline.cli.atmosphere import atmosphere
 
 COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
+    atmosphere,
 ]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run `skipline` and return its exit status."""
+    """Run `skipline` with these arguments and return its status; with none, run as the program and exit."""
+    if arguments is None:
+        sys.exit(run(COMMANDS, sys.argv[1:]))
     return run(COMMANDS, arguments)

@@ -1,7 +1,6 @@
 """Runs a command, and turns whatever stops it into one line and an exit status."""
 
 import errno
-import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated
 
@@ -19,13 +18,13 @@ _BAD_PATH = {
 }
 
 
-def run(commands: Sequence[Callable[..., None]], arguments: Sequence[str] | None) -> int:
+def run(commands: Sequence[Callable[..., None]], arguments: Sequence[str]) -> int:
     """A command is named after its function, and its docstring is its help."""
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_skipline)
     for command in commands:
         app.command()(command)
-    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    arguments = list(arguments) or ["--help"]
     try:
         with showing_log():
             status = typer.main.get_command(app).main(arguments, "skipline", standalone_mode=False) or 0

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -15,6 +15,9 @@ from guidance.model.atmosphere import Atmosphere
 from skipline.scenario.section import Section, Tree, without
 from skipline.scenario.sources import find_file, located, read_layers
 from skipline.wording import quote, suggest
+
+if TYPE_CHECKING:
+    from skipline.readers.density import DensityTable
 
 NAMED_MODELS = ("exponential", "us1976", "nrlmsis")
 
@@ -29,6 +32,7 @@ _DEFAULTS: dict[str, Tree] = {  # the keys of each model; None where there is no
         "f107": 150.0,
         "f107_mean": None,
         "ap": 4.0,
+        "version": "2.1",
     },
     "table": {"geopotential": False, "beyond": "extrapolate", "source": None, "rows": None},
 }
@@ -42,33 +46,46 @@ class AtmosphereSection(Section):
     )
 
     surface_density_kg_m3: float | None = Field(
-        None, gt=0, le=1e4, description="exponential: at zero altitude."
+        default=None, gt=0, le=1e4, description="exponential: at zero altitude."
     )
     scale_height_m: float | None = Field(
-        None, ge=100, le=1e6, description="exponential: height per factor e."
+        default=None, ge=100, le=1e6, description="exponential: height per factor e."
     )
 
-    date: str | None = Field(None, description="nrlmsis: date and time, UTC unless it has an offset.")
-    latitude_deg: float | None = Field(None, ge=-90, le=90, description="nrlmsis: latitude.")
-    longitude_deg: float | None = Field(None, ge=-180, le=360, description="nrlmsis: longitude, east.")
-    f107: float | None = Field(None, ge=50, le=400, description="nrlmsis: the day before's F10.7 solar flux.")
+    date: str | None = Field(default=None, description="nrlmsis: date and time, UTC unless it has an offset.")
+    latitude_deg: float | None = Field(default=None, ge=-90, le=90, description="nrlmsis: latitude.")
+    longitude_deg: float | None = Field(
+        default=None, ge=-180, le=360, description="nrlmsis: longitude, east."
+    )
+    f107: float | None = Field(
+        default=None, ge=50, le=400, description="nrlmsis: the day before's F10.7 solar flux."
+    )
     f107_mean: float | None = Field(
-        None, ge=50, le=300, description="nrlmsis: its 81-day mean; by default f107."
+        default=None, ge=50, le=300, description="nrlmsis: its 81-day mean; by default f107."
     )
-    ap: float | None = Field(None, ge=0, le=400, description="nrlmsis: daily geomagnetic Ap index.")
+    ap: float | None = Field(default=None, ge=0, le=400, description="nrlmsis: daily geomagnetic Ap index.")
+    version: Literal["2.1", "2.0", "00"] | None = Field(
+        default=None, description="nrlmsis: 2.1, 2.0 or 00 (NRLMSISE-00)."
+    )
 
-    file: str | None = Field(None, description="table: a text file, relative to the scenario file.")
-    altitude_column: str | None = Field(None, description="table: a column's name, or its number from 1.")
-    density_column: str | None = Field(None, description="table: likewise.")
-    altitude_unit: str | None = Field(None, description="table: the file's unit, such as km, m or ft.")
-    density_unit: str | None = Field(None, description="table: such as kg/m^3, g/cm^3 or slug/ft^3.")
-    geopotential: bool | None = Field(None, description="table: whether the heights are geopotential.")
-    beyond: Literal["extrapolate", "us1976", "error"] | None = Field(
-        None, description="table: what happens beyond its ends."
+    file: str | None = Field(default=None, description="table: a text file, relative to the scenario file.")
+    altitude_column: str | None = Field(
+        default=None, description="table: a column's name, or its number from 1."
     )
-    source: str | None = Field(None, description="table: where the rows came from.")
+    density_column: str | None = Field(default=None, description="table: likewise.")
+    altitude_unit: str | None = Field(
+        default=None, description="table: the file's unit, such as km, m or ft."
+    )
+    density_unit: str | None = Field(default=None, description="table: such as kg/m^3, g/cm^3 or slug/ft^3.")
+    geopotential: bool | None = Field(
+        default=None, description="table: whether the heights are geopotential."
+    )
+    beyond: Literal["extrapolate", "us1976", "error"] | None = Field(
+        default=None, description="table: what happens beyond its ends."
+    )
+    source: str | None = Field(default=None, description="table: where the rows came from.")
     rows: tuple[tuple[float, float], ...] | None = Field(
-        None,
+        default=None,
         repr=False,
         description="table: in place of a file, rising [height in m, density in kg/m^3] pairs.",
     )
@@ -76,7 +93,7 @@ class AtmosphereSection(Section):
     @classmethod
     def expand(cls, shorthand: object) -> Tree:
         name = str(shorthand).strip().lower()
-        if name in NAMED_MODELS:
+        if name in NAMED_MODELS and isinstance(shorthand, str):
             return {"model": name}
         path = located(shorthand)
         if not path.suffix and not path.is_file():
@@ -104,6 +121,11 @@ class AtmosphereSection(Section):
         if model == "exponential" and tree.keys() == {"model"}:
             return read_layers(find_file("lunar-return"))[-1][1]["atmosphere"]
         return _DEFAULTS[model] | tree | {"model": model}
+
+    @field_validator("version", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> str:
+        return "00" if value == 0 else str(value)
 
     @field_validator("date", mode="before")
     @classmethod
@@ -152,24 +174,27 @@ def _model_of(tree: Tree) -> Any:
 
 
 def _with_rows(tree: Tree) -> Tree:
-    """The section with its file's contents in place of the file."""
-    options = {name: str(tree[name]) for name in _READING_KEYS if name in tree}
     if ("file" in tree) == ("rows" in tree):
         raise ValueError("a table needs either file or rows")
-    if "rows" in tree:
-        if options:
-            raise ValueError(f"{next(iter(options))} applies while a file is read; set it together with file")
-        return tree
+    if "file" in tree:
+        return read_file(tree)[0]
+    for name in tree.keys() & _READING_KEYS:
+        raise ValueError(f"{name} applies while a file is read; set it together with file")
+    return tree
+
+
+def read_file(tree: Tree) -> tuple[Tree, "DensityTable"]:
+    """The section with its file's rows in place of the file, and how they were read."""
     from skipline.readers.density import read_density_table
 
     path = located(tree["file"])
-    table = read_density_table(path, **options)
+    options = {name: str(tree[name]) for name in _READING_KEYS if name in tree}
+    table = read_density_table(path, geopotential=tree.get("geopotential"), **options)
     for note in table.notes:
         logger.info("%s: %s", path.name, note)
-    if table.says_geopotential and "geopotential" not in tree:
-        raise ValueError(f"{path.name} mentions geopotential heights; set geopotential to true or false")
     rows = np.column_stack([table.height_m, table.density_kg_m3]).tolist()
-    return without(tree, "file", *_READING_KEYS) | {"source": path.name, "rows": rows}
+    contents = {"source": path.name, "geopotential": table.geopotential, "rows": rows}
+    return without(tree, "file", *_READING_KEYS) | contents, table
 
 
 @lru_cache(maxsize=16)
@@ -182,8 +207,10 @@ def _build(section: Any) -> Atmosphere:
         return standard.us1976()
     if section.model == "nrlmsis":
         place = section.latitude_deg, section.longitude_deg
-        indices = section.f107, section.f107_mean or section.f107, section.ap
-        return standard.nrlmsis(datetime.fromisoformat(section.date), *place, *indices)
+        indices = {"f107": section.f107, "f107_mean": section.f107_mean or section.f107, "ap": section.ap}
+        return standard.nrlmsis(
+            datetime.fromisoformat(section.date), *place, **indices, version=section.version
+        )
     height_m, density_kg_m3 = np.array(section.rows).T
     altitude_m = standard.geometric_altitude_m(height_m) if section.geopotential else height_m
     if section.beyond == "us1976":

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from guidance.errors import InputError
-from skipline.scenario.messages import explain
+from skipline.scenario.messages import validated
 from skipline.scenario.section import Section, Tree, expanded, find_key, merged, without
 from skipline.scenario.sources import FORMAT_VERSION, check_version, find_file, override_layer, read_layers
 from skipline.units import Kind
@@ -30,8 +30,10 @@ class BaseScenario(Section):
     problem_name: ClassVar[str]  # the value of the top-level key `problem`
     _problems: ClassVar[dict[str, type["BaseScenario"]]] = {}
 
-    name: str = Field("scenario", description="Shown in results; by default the file's name. Not inherited.")
-    description: str | None = Field(None, description="Free text. Not inherited.")
+    name: str = Field(
+        default="scenario", description="Shown in results; by default the file's name. Not inherited."
+    )
+    description: str | None = Field(default=None, description="Free text. Not inherited.")
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -51,7 +53,7 @@ class BaseScenario(Section):
                 tree = merged(model, without(tree, *_LABELS) | {"name": path.stem}, expanded(model, layer))
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
-        scenario = model._validated(merged(model, tree, override_layer(model, overrides or {})))
+        scenario = validated(model, merged(model, tree, override_layer(model, overrides or {})))
         for caution in scenario.cautions():
             logger.warning("%s", caution)
         return scenario
@@ -62,12 +64,12 @@ class BaseScenario(Section):
         check_version(data.get("format_version", FORMAT_VERSION), "the scenario")
         model = cls._model_for(data.get("problem", DEFAULT_PROBLEM))
         layer = expanded(model, without(dict(data), "format_version", "problem"))
-        return model._validated(merged(model, {}, layer))
+        return validated(model, merged(model, {}, layer))
 
     def with_overrides(self, overrides: Mapping[str, object]) -> Self:
         """A copy with dotted keys set, as by `--set`. None or "none" clears a key."""
         model = type(self)
-        scenario = self._validated(merged(model, self.tree(), override_layer(model, overrides)))
+        scenario = validated(model, merged(model, self.tree(), override_layer(model, overrides)))
         for caution in scenario.cautions():
             if caution not in self.cautions():
                 logger.warning("%s", caution)
@@ -116,13 +118,6 @@ class BaseScenario(Section):
         if not issubclass(model, cls):
             raise InputError(f'problem = {quote(problem)}: this step needs a "{cls.problem_name}" scenario')
         return model
-
-    @classmethod
-    def _validated(cls, tree: Tree) -> Self:
-        try:
-            return cls.model_validate(tree)
-        except ValidationError as error:
-            raise InputError(explain(error, cls, tree)) from None
 
 
 def differing_keys(first: BaseScenario, second: BaseScenario) -> list[str]:

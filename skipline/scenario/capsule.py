@@ -15,9 +15,7 @@ from skipline.scenario.design import CorridorSection, FitSection
 from skipline.scenario.dispersions import DispersionsSection, recentred
 from skipline.scenario.section import Section, Tree
 from skipline.scenario.sources import located
-
-MAX_SPEED_M_S = 100e3
-MAX_ALTITUDE_M = 2000e3
+from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
 
 class PlanetSection(Section):
@@ -67,14 +65,20 @@ class TargetSection(Section):
 
 
 class LimitsSection(Section):
-    control_deg: float | None = Field(None, gt=0, le=360, description="Largest size of the control u.")
-    load_g: float | None = Field(None, gt=0, description="Largest aerodynamic load; a bare number is in g.")
-    heat_rate_w_m2: float | None = Field(None, gt=0, description="Largest stagnation-point heat rate.")
+    control_deg: float | None = Field(
+        default=None, gt=0, le=360, description="Largest size of the control u."
+    )
+    load_g: float | None = Field(
+        default=None, gt=0, description="Largest aerodynamic load; a bare number is in g."
+    )
+    heat_rate_w_m2: float | None = Field(
+        default=None, gt=0, description="Largest stagnation-point heat rate."
+    )
 
 
 class GuidanceSection(Section):
-    interval_s: float = Field(1.0, ge=0.01, le=30, description="Time between guidance cycles.")
-    law: str | None = Field(None, description="A shipped law's name, or a law file.")
+    interval_s: float = Field(default=1.0, ge=0.01, le=30, description="Time between guidance cycles.")
+    law: str | None = Field(default=None, description="A shipped law's name, or a law file.")
 
     @field_validator("law", mode="before")
     @classmethod
@@ -87,11 +91,15 @@ class GuidanceSection(Section):
 
 
 class TruthSection(Section):
-    atmosphere: AtmosphereSection | None = Field(None, description="The air flown; by default the design's.")
-    lift_scale: float = Field(1.0, ge=0, le=10, description="True lift over design lift.")
-    drag_scale: float = Field(1.0, gt=0, le=10, description="True drag over design drag.")
-    density_scale: float = Field(1.0, gt=0, le=10, description="Multiplies the density flown.")
-    steps_per_interval: int = Field(1, ge=1, le=100, description="Runge-Kutta steps per guidance cycle.")
+    atmosphere: AtmosphereSection | None = Field(
+        default=None, description="The air flown; by default the design's."
+    )
+    lift_scale: float = Field(default=1.0, ge=0, le=10, description="True lift over design lift.")
+    drag_scale: float = Field(default=1.0, gt=0, le=10, description="True drag over design drag.")
+    density_scale: float = Field(default=1.0, gt=0, le=10, description="Multiplies the density flown.")
+    steps_per_interval: int = Field(
+        default=1, ge=1, le=100, description="Runge-Kutta steps per guidance cycle."
+    )
 
 
 class Scenario(BaseScenario):

@@ -87,44 +87,60 @@ class DensityNoiseSection(Section):
 
 
 class DispersionsSection(Section):
-    sampling: SamplingMethod = Field("random", description="How cases are drawn.")
+    sampling: SamplingMethod = Field(default="random", description="How cases are drawn.")
     scale: float = Field(
-        1.0, ge=0, le=100, description="Multiplies every spread and noise; 0 turns them off."
+        default=1.0, ge=0, le=100, description="Multiplies every spread and noise; 0 turns them off."
     )
     perfect_sensors: bool = Field(
-        False, description="Ignore all accelerometer and initial navigation errors."
+        default=False, description="Ignore all accelerometer and initial navigation errors."
     )
 
-    entry_speed: SpeedSpread | None = Field(None, description="Entry speed.")
-    entry_flight_path_angle: AngleSpread | None = Field(None, description="Entry flight-path angle.")
-    entry_altitude: LengthSpread | None = Field(None, description="Entry altitude.")
-    mass: RelativeSpread | None = Field(None, description="Error in the mass.")
-    lift: RelativeSpread | None = Field(None, description="Error in the lift coefficient.")
-    drag: RelativeSpread | None = Field(None, description="Error in the whole drag coefficient.")
-    drag_mean: RelativeSpread | None = Field(None, description="Error in vehicle.drag_mean alone.")
-    drag_amplitude: RelativeSpread | None = Field(None, description="Error in vehicle.drag_amplitude alone.")
-    density: RelativeSpread | None = Field(None, description="Density bias, the same at every altitude.")
+    entry_speed: SpeedSpread | None = Field(default=None, description="Entry speed.")
+    entry_flight_path_angle: AngleSpread | None = Field(default=None, description="Entry flight-path angle.")
+    entry_altitude: LengthSpread | None = Field(default=None, description="Entry altitude.")
+    mass: RelativeSpread | None = Field(default=None, description="Error in the mass.")
+    lift: RelativeSpread | None = Field(default=None, description="Error in the lift coefficient.")
+    drag: RelativeSpread | None = Field(default=None, description="Error in the whole drag coefficient.")
+    drag_mean: RelativeSpread | None = Field(default=None, description="Error in vehicle.drag_mean alone.")
+    drag_amplitude: RelativeSpread | None = Field(
+        default=None, description="Error in vehicle.drag_amplitude alone."
+    )
+    density: RelativeSpread | None = Field(
+        default=None, description="Density bias, the same at every altitude."
+    )
     scale_height: RelativeSpread | None = Field(
-        None, description="Stretch of the density profile in altitude."
+        default=None, description="Stretch of the density profile in altitude."
     )
     density_noise: DensityNoiseSection | None = Field(
-        None, description="Density noise, correlated in altitude."
+        default=None, description="Density noise, correlated in altitude."
     )
-    accelerometer_bias: AccelerationSpread | None = Field(None, description="Bias, drawn for each axis.")
-    accelerometer_scale: RelativeSpread | None = Field(None, description="Scale error, drawn for each axis.")
-    accelerometer_misalignment: AngleSpread | None = Field(None, description="Rotation of the pair of axes.")
-    accelerometer_noise_m_s2: float | None = Field(None, ge=0, description="Sigma of a 1 s sample.")
-    initial_speed_error: SpeedSpread | None = Field(None, description="Navigator minus truth, at entry.")
-    initial_flight_path_angle_error: AngleSpread | None = Field(None, description="Likewise, in angle.")
-    initial_altitude_error: LengthSpread | None = Field(None, description="Likewise, in altitude.")
-    initial_range_error: LengthSpread | None = Field(None, description="Likewise, in range.")
+    accelerometer_bias: AccelerationSpread | None = Field(
+        default=None, description="Bias, drawn for each axis."
+    )
+    accelerometer_scale: RelativeSpread | None = Field(
+        default=None, description="Scale error, drawn for each axis."
+    )
+    accelerometer_misalignment: AngleSpread | None = Field(
+        default=None, description="Rotation of the pair of axes."
+    )
+    accelerometer_noise_m_s2: float | None = Field(default=None, ge=0, description="Sigma of a 1 s sample.")
+    initial_speed_error: SpeedSpread | None = Field(
+        default=None, description="Navigator minus truth, at entry."
+    )
+    initial_flight_path_angle_error: AngleSpread | None = Field(
+        default=None, description="Likewise, in angle."
+    )
+    initial_altitude_error: LengthSpread | None = Field(default=None, description="Likewise, in altitude.")
+    initial_range_error: LengthSpread | None = Field(default=None, description="Likewise, in range.")
     actuator_lag: LagSpread | None = Field(
-        None, description="Time constant of the control's first-order lag."
+        default=None, description="Time constant of the control's first-order lag."
     )
-    actuator_rate_limit: RateLimitSpread | None = Field(None, description="Fastest change of the control.")
+    actuator_rate_limit: RateLimitSpread | None = Field(
+        default=None, description="Fastest change of the control."
+    )
 
     correlations: tuple[tuple[str, str, float], ...] = Field(
-        (), description='Pairs with their correlation, as in [["lift", "drag", 0.5]].'
+        default=(), description='Pairs with their correlation, as in [["lift", "drag", 0.5]].'
     )
 
     def build(self, entry: Mapping[str, float]) -> Dispersions:

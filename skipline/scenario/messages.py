@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from guidance.errors import InputError
 from skipline.scenario.section import Section, Tree
 from skipline.wording import quote, suggest
 
 MISSING_KEYS_SHOWN = 12
+
+SectionT = TypeVar("SectionT", bound=Section)
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _EXPECTED = {
@@ -22,7 +25,14 @@ _EXPECTED = {
 }
 
 
-def explain(error: ValidationError, root: type[Section], tree: Tree) -> str:
+def validated(model: type[SectionT], tree: Tree) -> SectionT:
+    try:
+        return model.model_validate(tree)
+    except ValidationError as error:
+        raise InputError(_explain(error, model, tree)) from None
+
+
+def _explain(error: ValidationError, root: type[Section], tree: Tree) -> str:
     """The first wrong value, or else all the missing keys."""
     findings = error.errors()
     absent = [

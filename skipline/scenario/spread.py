@@ -20,13 +20,15 @@ class Spread(Section):
     short_key: ClassVar[str] = "sigma"  # what a single value in place of the table sets
 
     distribution: Literal["normal", "truncated-normal", "uniform", "log-normal", "triangular"] = Field(
-        "normal", description="The shape."
+        default="normal", description="The shape."
     )
-    mean: float | None = Field(None, description="The centre; by default the undispersed value.")
-    sigma: float | None = Field(None, ge=0, description="Standard deviation (before any truncation).")
-    low: float | None = Field(None, description="Lower bound: truncated-normal, uniform, triangular.")
-    high: float | None = Field(None, description="Upper bound, likewise.")
-    mode: float | None = Field(None, description="Peak of a triangular distribution; by default midway.")
+    mean: float | None = Field(default=None, description="The centre; by default the undispersed value.")
+    sigma: float | None = Field(default=None, ge=0, description="Standard deviation (before any truncation).")
+    low: float | None = Field(default=None, description="Lower bound: truncated-normal, uniform, triangular.")
+    high: float | None = Field(default=None, description="Upper bound, likewise.")
+    mode: float | None = Field(
+        default=None, description="Peak of a triangular distribution; by default midway."
+    )
 
     @classmethod
     def kind_of(cls, attribute: str) -> Kind | None:
