@@ -1,7 +1,6 @@
 """The dask.distributed backend of guidance/workers.py. Data travels in the tasks: no shared files."""
 
 import functools
-import hashlib
 import operator
 import pickle
 import time
@@ -10,28 +9,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from guidance.code_digest import code_digest
 from guidance.errors import ComputationError, InputError
 
 CONNECT_TIMEOUT_S = 4.0
 FIRST_WORKER_TIMEOUT_S = 10.0
 LOST_WORKERS_TIMEOUT_S = 120.0
 _POLL_S = 2.0
-_COMPUTING_PACKAGES = ("guidance", "fits", "sim")
 _SAME_INSTALL = "install the same Skipline, with the extra `cluster`, on every machine"
-
-
-@functools.cache
-def code_digest() -> str:
-    """Hash of the source that computes results. Version numbers would miss an edited checkout."""
-    root = Path(__file__).resolve().parents[1]
-    sources = (path for package in _COMPUTING_PACKAGES for path in (root / package).rglob("*.py"))
-    texts = sorted(path.read_text(encoding="utf-8") for path in sources)
-    return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
 @dataclass
