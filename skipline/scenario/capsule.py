@@ -15,6 +15,7 @@ from skipline.scenario.design import CorridorSection, FitSection
 from skipline.scenario.dispersions import DispersionsSection, recentred
 from skipline.scenario.section import Section, Tree
 from skipline.scenario.sources import located
+from skipline.scenario.success import SuccessSection
 from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
 
@@ -124,6 +125,7 @@ class Scenario(BaseScenario):
     dispersions: DispersionsSection = Field(
         default_factory=DispersionsSection, description="What varies from case to case in a study."
     )
+    success: SuccessSection = Field(default_factory=SuccessSection, description="When a flight succeeds.")
     corridor: CorridorSection = Field(default_factory=CorridorSection, description="Which optima are mapped.")
     fit: FitSection = Field(default_factory=FitSection, description="How the law is fitted.")
 
