@@ -40,6 +40,7 @@ class Sampler:
     entry: EntryState  # for entry fields that are not dispersed
     seed: int
     count: int
+    labels = None
 
     def __post_init__(self) -> None:
         _correlation_factor(self.dispersions.correlations)
@@ -87,10 +88,11 @@ class Sampler:
 
 
 @dataclass(frozen=True, eq=False)
-class EntryList:
+class ListedCases:
     """Listed entry states, flown undispersed with perfect sensors."""
 
     entries: Floats  # rows in the order of ENTRY_FIELDS
+    labels: tuple[str, ...] | None = None  # the user's own name for each row
     fields = ENTRY_FIELDS
 
     @property
@@ -104,7 +106,7 @@ class EntryList:
         return Cases.undispersed(np.median(self.entries, axis=0, keepdims=True))
 
 
-CaseSource = Sampler | EntryList
+CaseSource = Sampler | ListedCases
 
 
 def entry_row(entry: EntryState) -> tuple[float, float, float]:

@@ -1,0 +1,146 @@
+"""What a table of cases says: rates, percentiles and the worst cases. Numbers are SI; None is unbounded."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from guidance.arrays import Columns, Floats
+from guidance.workers import worker_pool
+from sim.study.estimates import CONFIDENCE, Moments, OrderStatistics, percentile_ranks, rate
+from sim.study.table import CaseTable
+from sim.study.tolerance import Tolerance
+
+PERCENTS = (1, 50, 90, 99, 99.9)
+WORST_CASES = 5
+
+MISSES = (
+    "speed_error_m_s",
+    "guidance_speed_error_m_s",
+    "navigation_speed_error_m_s",
+    "altitude_error_m",
+    "guidance_altitude_error_m",
+    "navigation_altitude_error_m",
+    "navigation_range_error_m",
+)
+BURDENS = ("heat_j_m2", "peak_load_g", "peak_heat_rate_w_m2")
+EXCESSES = (
+    "heat_excess_j_m2",
+    "heat_excess_percent",
+    "corrected_heat_excess_j_m2",
+    "corrected_heat_excess_percent",
+)
+_WORST_CASE_FIELDS = (
+    "case",
+    "label",
+    "status",
+    "entry_speed_m_s",
+    "entry_flight_path_angle_deg",
+    "speed_error_m_s",
+    "altitude_error_m",
+    "peak_load_g",
+    "corrected_heat_excess_percent",
+)
+
+
+def summarize(table: CaseTable, tolerance: Tolerance, workers: int | None = None) -> dict[str, Any]:
+    """Every rate is over all cases, and a flight that did not arrive ranks worst in every percentile."""
+    optima = table.tally("optimal_status")
+    asked = table.count - optima.get("not_asked", 0)
+    names = MISSES + BURDENS + (EXCESSES if optima.get("found") else ())
+    with worker_pool(workers) as pool:
+        results = dict(zip(names, pool.map(_describe, table, names), strict=True))
+    statuses = table.tally("status")
+    return {
+        "cases": table.count,
+        "confidence": CONFIDENCE,
+        "tolerance": tolerance._asdict(),
+        "success": rate(table.tally("success").get(True, 0), table.count),
+        "arrived": rate(statuses.get("arrived", 0), table.count),
+        "statuses": statuses,
+        "left_law_domain": table.tally("left_law_domain").get(True, 0),
+        "left_atmosphere_table": table.tally("left_atmosphere_table").get(True, 0),
+        "optimal": {"asked": asked, "found": optima.get("found", 0)},
+        "results": results,
+        "worst_cases": _worst_cases(table, tolerance),
+    }
+
+
+def _describe(table: CaseTable, name: str) -> dict[str, Any]:
+    """Percentiles over all flights (of the magnitude, for a miss), and moments of those that arrived."""
+    moments = Moments()
+    extremes: list[float] = []
+    for batch in table.batches([name]):
+        values = batch[name][batch["arrived"] & np.isfinite(batch[name])]
+        moments.add(values)
+        extremes += [values.min(), values.max()] if len(values) else []
+
+    ordered = OrderStatistics(lambda: _ranked_values(table, name))
+    ranks = {percent: percentile_ranks(percent, ordered.count) for percent in PERCENTS}
+    selected = ordered.select([rank for three in ranks.values() for rank in three])
+    return {
+        "count": ordered.count,
+        "percentiles_of": "magnitude" if name in MISSES else "value",
+        "percentiles": {
+            str(percent): dict(
+                zip(("value", "low", "high"), (_finite(selected[r]) for r in three), strict=True)
+            )
+            for percent, three in ranks.items()
+        },
+        "arrived": {
+            "count": moments.count,
+            "mean": moments.mean if moments.count else None,
+            "standard_deviation": _finite(moments.standard_deviation),
+            "min": _finite(min(extremes, default=math.nan)),
+            "max": _finite(max(extremes, default=math.nan)),
+        },
+    }
+
+
+def _ranked_values(table: CaseTable, name: str) -> Iterator[Floats]:
+    """Heat excess leaves out only the cases not asked, and those that arrived but have no optimum."""
+    for batch in table.batches([name, "optimal_status"] if name in EXCESSES else [name]):
+        values = np.abs(batch[name]) if name in MISSES else batch[name]
+        known = batch["arrived"] & ~np.isnan(values)
+        ranked = np.where(known, values, np.inf)
+        if name not in EXCESSES:
+            yield ranked
+            continue
+        asked = batch["optimal_status"] != "not_asked"
+        yield ranked[asked & (known | ~batch["arrived"])]
+        if not asked[-1]:  # the cases asked come first
+            return
+
+
+def _worst_cases(table: CaseTable, tolerance: Tolerance) -> dict[str, list[dict[str, Any]]]:
+    scores: dict[str, Callable[[Columns], Floats]] = {
+        "miss": lambda batch: np.where(batch["arrived"], tolerance.used_by(batch), np.inf),
+        "peak_load_g": lambda batch: batch["peak_load_g"],
+        "corrected_heat_excess_percent": lambda batch: batch["corrected_heat_excess_percent"],
+    }
+    leaders: dict[str, list[tuple[float, int]]] = {kind: [] for kind in scores}
+    scored = ["case", "speed_error_m_s", "altitude_error_m", "peak_load_g", "corrected_heat_excess_percent"]
+    for batch in table.batches(scored):
+        for kind, score in scores.items():
+            leaders[kind] = sorted(leaders[kind] + _highest(score(batch), batch["case"]))[:WORST_CASES]
+    numbers = sorted({case for ranking in leaders.values() for _, case in ranking})
+    rows = dict(zip(numbers, table.rows(numbers), strict=True))
+    names = [name for name in _WORST_CASE_FIELDS if name in table.names]
+    return {
+        kind: [{name: rows[case][name] for name in names} for _, case in ranking]
+        for kind, ranking in leaders.items()
+    }
+
+
+def _highest(scores: Floats, cases: np.ndarray) -> list[tuple[float, int]]:
+    """(-score, case) of the highest scores; ties go to the lower case number and NaN is left out."""
+    last = min(WORST_CASES, len(scores)) - 1
+    threshold = np.nan_to_num(np.partition(-scores, last)[last], nan=np.inf, neginf=-np.inf)
+    rows = np.flatnonzero(-scores <= threshold)
+    rows = rows[np.argsort(-scores[rows], kind="stable")[:WORST_CASES]]
+    return [(-float(scores[row]), int(cases[row])) for row in rows]
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

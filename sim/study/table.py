@@ -1,0 +1,143 @@
+"""The table of cases on disk, written and read a batch at a time so that its size does not matter."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+from guidance.arrays import Columns
+from guidance.errors import InputError
+from guidance.files import atomic_path
+
+_ROWS_PER_GROUP = 65_536
+_FORMULA_START = r"^(\s*[=+\-@])"
+_STATUS_COLUMNS = ["status", "optimal_status"]
+# Random floats do not compress; checksums let a resume tell a damaged chunk from a good one.
+_WRITE_OPTIONS = {"compression": "none", "use_dictionary": _STATUS_COLUMNS, "write_page_checksum": True}
+
+
+def to_arrow(columns: Columns) -> pa.Table:
+    """NaN becomes null: an empty cell in a spreadsheet."""
+    return pa.table({name: pa.array(values, from_pandas=True) for name, values in columns.items()})
+
+
+def write_table(path: Path, pieces: Iterable[pa.Table]) -> None:
+    """Join the pieces in one Parquet file, which appears whole or not at all."""
+    with atomic_path(path) as scratch, ExitStack() as stack:
+        writer = None
+        for group in _regroup(pieces):
+            writer = writer or stack.enter_context(pq.ParquetWriter(scratch, group.schema, **_WRITE_OPTIONS))
+            writer.write_table(group)
+
+
+def read_if_sound(path: Path, rows: range) -> pa.Table | None:
+    """The table, or None if the file is missing, damaged or holds other cases."""
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read(use_threads=False)
+        return table if table["case"].to_pylist() == list(rows) else None
+    except (OSError, KeyError, pa.ArrowException):
+        return None
+
+
+def _regroup(pieces: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    waiting: list[pa.Table] = []
+    rows = 0
+    for piece in pieces:
+        waiting.append(piece)
+        rows += len(piece)
+        if rows >= _ROWS_PER_GROUP:
+            yield pa.concat_tables(waiting)
+            waiting, rows = [], 0
+    if waiting:
+        yield pa.concat_tables(waiting)
+
+
+class CaseTable:
+    """A Parquet file whose row k is case k. Safe to share between threads."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._metadata = pq.read_metadata(path)
+        except (OSError, pa.ArrowException) as error:
+            raise self._damaged() from error
+        self.count: int = self._metadata.num_rows
+        self.names: list[str] = self._metadata.schema.names
+
+    def batches(self, names: Sequence[str]) -> Iterator[Columns]:
+        """The named columns and `arrived`, with NaN for null."""
+        for group in self._groups([*dict.fromkeys([*names, "status"])]):
+            columns = {name: group[name].to_numpy() for name in names}
+            yield columns | {"arrived": pc.equal(group["status"], "arrived").to_numpy()}
+
+    def whole(self) -> pa.Table:
+        return pa.concat_tables(self._groups())
+
+    def head(self, count: int) -> Columns:
+        """The first rows: a fair sample, since no sampling method orders its cases."""
+        groups, rows = [], 0
+        for group in self._groups():
+            groups.append(group.slice(0, count - rows))
+            rows += len(groups[-1])
+            if rows == count:
+                break
+        table = pa.concat_tables(groups)
+        return {name: table[name].to_numpy() for name in table.column_names}
+
+    def rows(self, cases: Sequence[int]) -> list[dict[str, Any]]:
+        found = {}
+        start = 0
+        for index in range(self._metadata.num_row_groups):
+            stop = start + self._metadata.row_group(index).num_rows
+            if wanted := [case for case in cases if start <= case < stop]:
+                rows = self._group(index, None).take([case - start for case in wanted]).to_pylist()
+                found.update(zip(wanted, rows, strict=True))
+            start = stop
+        return [found[case] for case in cases]
+
+    def tally(self, name: str) -> dict[Any, int]:
+        """How often each value of a column occurs, the commonest first."""
+        counts: dict[Any, int] = {}
+        for group in self._groups([name]):
+            for entry in pc.value_counts(group[name]).to_pylist():
+                counts[entry["values"]] = counts.get(entry["values"], 0) + entry["counts"]
+        return dict(sorted(counts.items(), key=lambda pair: (-pair[1], str(pair[0]))))
+
+    def is_sound(self) -> bool:
+        try:
+            return sum(len(group) for group in self._groups()) == self.count
+        except InputError:
+            return False
+
+    def write_csv(self, path: Path) -> None:
+        """Numbers keep every digit. A label that a spreadsheet would run as a formula gets a leading '."""
+        labelled = "label" in self.names
+        with atomic_path(path) as scratch, scratch.open("wb") as file:
+            file.write((",".join(self.names) + "\n").encode())
+            options = pyarrow.csv.WriteOptions(
+                include_header=False, quoting_style="needed" if labelled else "none"
+            )
+            for group in self._groups():
+                if labelled:
+                    defused = pc.replace_substring_regex(group["label"], _FORMULA_START, r"'\1")
+                    group = group.set_column(self.names.index("label"), "label", defused)
+                pyarrow.csv.write_csv(group, file, options)
+
+    def _groups(self, names: Sequence[str] | None = None) -> Iterator[pa.Table]:
+        return (self._group(index, names) for index in range(self._metadata.num_row_groups))
+
+    def _group(self, index: int, names: Sequence[str] | None) -> pa.Table:
+        try:
+            with pq.ParquetFile(self.path, metadata=self._metadata, page_checksum_verification=True) as file:
+                return file.read_row_group(index, names, use_threads=False)
+        except (OSError, pa.ArrowException) as error:
+            raise self._damaged() from error
+
+    def _damaged(self) -> InputError:
+        return InputError(f"{self.path} is damaged; resume the study (--resume) to fly it again")
