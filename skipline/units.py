@@ -18,7 +18,7 @@ from guidance.errors import InputError
 FOOT_M = 0.3048  # international yard and pound, 1959
 POUND_KG = 0.45359237
 MILE_M = 1609.344
-G_M_S2 = 9.80665  # CGPM 1901
+G_M_S2 = 9.80665  # CGPM 1901; guidance.model has it too, but importing that loads numpy
 SLUG_KG = POUND_KG * G_M_S2 / FOOT_M
 BTU_J = 1055.05585262  # International Table
 

@@ -201,8 +201,8 @@ def _check_scale_height(table: Table, height_m: Floats, density_kg_m3: Floats) -
     scale_height_m = (height_m[-1] - height_m[0]) / fall
     if not SCALE_HEIGHTS_M[0] <= scale_height_m <= SCALE_HEIGHTS_M[1]:
         raise InputError(
-            f"{table.path}: as read, density falls by a factor e every {scale_height_m:,.4g} m, like no planet's "
-            f"air; check the columns, or {_how_to_set('altitude_unit')}"
+            f"{table.path}: as read, density falls by a factor e every {scale_height_m:,.0f} m, "
+            f"like no planet's air; check the columns, or {_how_to_set('altitude_unit')}"
         )
 
 

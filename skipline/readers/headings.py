@@ -11,7 +11,7 @@ from skipline.units import ANGLE, DENSITY, LENGTH, SPEED, Kind
 from skipline.wording import quote
 
 _BRACKETS = re.compile(r"[([{]([^])}]*)[])}]")
-_MULTIPLIER = re.compile(r"(?i)(?<![a-z\d^*/-])\d|[x*]\s*10|\b(?:log|ln|thousand)")
+_MULTIPLIER = re.compile(r"(?i)(?<![a-z\d^*/-])(?!0)\d|\b0\.|[x*]\s*10|\b(?:log|ln|thousand)")
 
 # Units as headings spell them, once everything but letters and digits is squeezed out.
 _SPELLINGS: Mapping[Kind, Mapping[str, str]] = {
@@ -28,7 +28,7 @@ _SPELLINGS: Mapping[Kind, Mapping[str, str]] = {
         "kg/km^3": "kg(?:per)?km3",
         "g/cm^3": "gm?(?:per)?(?:cm3|cc)",
         "g/m^3": "g(?:per)?m3",
-        "slug/ft^3": "sl(?:ugs?)?(?:per)?ft3",
+        "slug/ft^3": "sl(?:ugs?)?(?:per)?(?:ft3|cuft)",
         "lb/ft^3": "lbm?(?:per)?ft3",
     },
     SPEED: {
@@ -65,9 +65,20 @@ class Quantity:
         return next((unit for unit, pattern in spellings if re.fullmatch(pattern, squeezed(text))), None)
 
     def stated_unit(self, table: Table, column: int, fix: str) -> str | None:
-        """The unit in the column's heading, or else in a legend. `fix` says how else to state it."""
+        """The unit in the column's cells, its heading or a legend. `fix` says how else to state it."""
+        unit, written = self._heading_unit(table, column, fix), table.cell_unit(column)
+        if not written:
+            return unit or self._legend_unit(table.remarks, table.headings[column])
+        in_cells = self.spelled_unit(written)
+        if in_cells is None or unit not in (None, in_cells):
+            raise table.fault(
+                0, column, f"is not in {unit or 'a unit of ' + self.kind.name}; correct the unit"
+            )
+        return in_cells
+
+    def _heading_unit(self, table: Table, column: int, fix: str) -> str | None:
         heading = table.headings[column]
-        if _MULTIPLIER.search(heading) and not self.spelled_unit(_BRACKETS.sub("", heading)):
+        if _MULTIPLIER.search(heading):
             raise InputError(f"{table.path}: {table.title(column)} seems to be scaled; {fix}")
         asides = [aside for aside in _BRACKETS.findall(heading) if not self._is_qualifier(aside)]
         for text in [*asides, *self._endings(heading)]:
@@ -80,7 +91,7 @@ class Quantity:
                 problem = f"{quote(aside)} in {table.title(column)} is not a unit of {self.kind.name}"
                 raise InputError(f"{table.path}: {problem}; {fix}") from None
             return str(aside)
-        return self._legend_unit(table.remarks, heading)
+        return None
 
     def _match(self, heading: str) -> re.Match[str] | None:
         words, units = f"(?:{self.qualifiers})*", "|".join(_SPELLINGS[self.kind].values())
@@ -105,7 +116,7 @@ class Quantity:
                 continue
             # A unit after a number belongs to that number, as in "from 0 to 400000 ft".
             remark = re.sub(r"(?<![\w^*-])-?\d[\d.,]*\s*[^\W\d]\S*", "", remark)
-            remark = re.sub(r"\s*/\s*|\s+per\s+|\s(?=[a-z]+\^?-\d)", "/", remark)
+            remark = re.sub(r"\s*/\s*|\s+per\s+|\s(?=[a-z]+\^?-\d)", "/", remark.replace("cu ft", "ft3"))
             units |= {self.spelled_unit(word) for word in re.split(r"[\s,;:=()[\]]+", remark)}
         units.discard(None)
         return units.pop() if len(units) == 1 else None

@@ -16,11 +16,19 @@ from skipline.wording import quote
 
 SPACES = " "
 LINES_SAMPLED = 500
+NOTES_SHOWN = 5
 
-_COMMENT_MARK = re.compile(r"""^\s*"?(?:#(?!N/A)|%|!|//)+""")
+# A mark may stand inside an opening quote. A spreadsheet's errors, such as #DIV/0!, are values.
+_COMMENT_MARK = re.compile(r"""^\s*("?)(?:#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?|NULL!)|%|!|//)+""")
 _TRAILING_COMMENT = re.compile(r"\s+(?:#|!|//)\s.*")
 _RULE = re.compile(r"""[-=_*+|:;,~"\s]*""")
-_LEGEND = re.compile(r"(?i)\W*(?:col(?:umn)?\.?\s*)?(\d+)\s*[:=.)-]\s*([^\W\d].*)")
+# Between spaces: a name, with any unit that follows it after a comma, in brackets or bare.
+_HEADING = re.compile(
+    r"""(?: "[^"]*" | \([^)]*\) | \[[^]]*] | [^\s([,]+ )
+    (?: ,\s*\S+ | \s*\([^)]*\) | \s*\[[^]]*] | \s+(?:k?m|ft|deg|K|Pa|\S+/\S+)(?!\S) )?""",
+    re.VERBOSE,
+)
+_LEGEND = re.compile(r"(?i)\s*(?:col(?:umn)?\.?\s*)?(\d+)\s*[:=.)-]\s*([^\W\d].*)")
 
 
 class _Line(NamedTuple):
@@ -58,55 +66,61 @@ def read_table(path: Path, is_known_heading: Callable[[str], bool]) -> Table:
     """`is_known_heading` tells the line of column names from a title or a line of units."""
     lines = list(_lines(read_text(path)))
     shape = _find_shape([line for line in lines if not line.is_comment][:LINES_SAMPLED])
-    data = [
-        index for index, line in enumerate(lines) if shape and not line.is_comment and shape.is_data(line)
-    ]
+    data = _data_lines(lines, shape, is_known_heading) if shape else []
     if not shape or not data:
-        raise InputError(f"{path} has no rows of numbers; expected a table with a line of column names")
+        raise InputError(f"{path} has no rows with two or more numbers; expected a table with named columns")
     header, headings = _find_headings(lines[: data[0]], shape, is_known_heading)
     start, end = _extent(lines, shape, header, data[0], data[-1])
-    header_texts = {line.text for line in lines[header:start]} if header is not None else set()
-    body = [line for line in lines[start:end] if line.text not in header_texts]
-    remarks = [
-        line for line in (*lines[:start], *lines[end:]) if line.text not in header_texts or not headings
-    ]
-    rows = [Row(line.number, shape.cells(line)) for line in body if not line.is_comment]
+    top = start if header is None else header
+    heading_texts = {line.text for line in lines[top:start]}  # repeated on each page of a printout
+    body = [line for line in lines[start:end] if not line.is_comment and line.text not in heading_texts]
     width = len(headings) or shape.width
-    for row in rows:
-        if len(row.cells) > width or (shape.separator == SPACES and len(row.cells) != width):
-            raise InputError(
-                f"{path}, line {row.line}: {quote(shape.separator.join(row.cells))} has {len(row.cells)} values "
-                f"where the table has {width} columns; correct the line, or start it with #"
-            )
-    skipped = [line for line in lines[start if header is None else header :] if line.is_comment]
-    notes = [
-        f"skipped line {line.number}, a row marked as a comment" for line in skipped if shape.is_data(line)
-    ]
+    rows = [_row(path, line, shape, width) for line in body]
+    remarks = [line.text for line in (*lines[:top], *lines[end:])]
+    remarks += [f"units: {line.text}" for line in lines[top + 1 : start]]
+    commented = [line for line in lines[top:] if line.is_comment and shape.is_data(line)]
+    notes = [f"skipped line {line.number}, a row marked as a comment" for line in commented]
     notes += [
         f"skipped line {line.number}, {quote(line.text)}" for line in lines[end:] if not line.is_comment
     ]
-    texts = [line.text for line in remarks]
-    return Table(path, headings or _legend(texts, width), rows, texts, notes[:5])
+    if len(notes) > NOTES_SHOWN:
+        notes[NOTES_SHOWN:] = [f"skipped {len(notes) - NOTES_SHOWN} more lines"]
+    return Table(path, headings or _legend(remarks, width), rows, remarks, notes)
+
+
+def _data_lines(lines: list[_Line], shape: _Shape, is_known: Callable[[str], bool]) -> list[int]:
+    """Numbers above the first line that names the columns belong to the title."""
+    data = [index for index, line in enumerate(lines) if not line.is_comment and shape.is_data(line)]
+    for index, line in enumerate(lines[: data[len(data) // 2]] if data else []):
+        if sum(map(is_known, _as_headings(line, shape) or [])) >= 2 and not (
+            line.is_comment and index > data[0]
+        ):
+            return [row for row in data if row > index]
+    return data
+
+
+def _row(path: Path, line: _Line, shape: _Shape, width: int) -> Row:
+    cells = shape.cells(line)
+    if len(cells) > width or (shape.separator == SPACES and len(cells) != width):
+        raise InputError(
+            f"{path}, line {line.number}: {quote(line.text)} has {len(cells)} values, not {width}; "
+            "correct the line, or start it with #"
+        )
+    return Row(line.number, cells)
 
 
 def _lines(text: str) -> Iterator[_Line]:
     for number, line in enumerate(text.split("\n"), start=1):
         line = unicodedata.normalize("NFKC", line).replace("\u2212", "-").replace("\u2013", "-")
-        bare = _COMMENT_MARK.sub("", line)
+        bare = _COMMENT_MARK.sub(r"\1", line)
         if not _RULE.fullmatch(bare):
             yield _Line(number, bare, bare != line)
 
 
 def _split(text: str, separator: str) -> list[str]:
+    text = " ".join(text.split()) if separator == SPACES else text
     try:
-        cells = next(
-            csv.reader(
-                [" ".join(text.split()) if separator == SPACES else text],
-                delimiter=separator,
-                skipinitialspace=True,
-            ),
-            [],
-        )
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         return [text]
     cells = [cell.strip().removeprefix("=").strip("'\"").strip() for cell in cells]
@@ -121,7 +135,7 @@ def _find_shape(lines: list[_Line]) -> _Shape | None:
         rows = [_split(_TRAILING_COMMENT.sub("", line.text), separator) for line in lines]
         rows = [row for row in rows if sum(map(is_number, row)) >= 2 and not any(map(_is_unsplit, row))]
         # Words among the numbers are a sign of prose, which spaces would split as readily as a table.
-        rows = [row for row in rows if separator != SPACES or 2 * sum(map(is_number, row)) > len(row)]
+        rows = [row for row in rows if separator != SPACES or 2 * sum(map(is_number, row)) >= len(row)]
         if len(rows) > len(best[1]):
             best = separator, rows
     separator, rows = best
@@ -147,10 +161,10 @@ def _find_headings(
     candidates = {index: cells for index, line in enumerate(lines) if (cells := _as_headings(line, shape))}
     if not candidates:
         return None, []
-    # Of lines that are equally good, the nearest to the data; of lines that name nothing, the top of its block.
+    # The line that names most columns, the nearest if several do; if none does, the top of the last block.
     header = max(candidates, key=lambda index: (sum(map(is_known, candidates[index])), index))
     if not any(map(is_known, candidates[header])):
-        if lines[header].is_comment and any(_LEGEND.match(line.text) for line in lines):
+        if any(_LEGEND.match(line.text) for line in lines):
             return None, []
         while header - 1 in candidates and not lines[header - 1].is_comment:
             header -= 1
@@ -173,26 +187,27 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 def _as_headings(line: _Line, shape: _Shape, short: bool = False) -> list[str] | None:
     """The line as one text for each column, if it can be read so. A `short` line may end early."""
+    if _LEGEND.match(line.text) or (shape.numbers_in(line) and len(shape.cells(line)) == shape.width):
+        return None
     text = line.text.strip()
     own = _split(line.text, shape.separator)
     is_delimited = shape.separator != SPACES and len(own) > (1 if short else shape.numeric[-1])
     # Names and units are often set apart less strictly than the numbers under them.
-    words = re.findall(
-        r"""(?:"[^"]*"|\([^)]*\)|\[[^]]*]|[^\s([]+)(?:,\s*\S+|\s*\([^)]*\)|\s*\[[^]]*])?""", text
-    )
+    words = _HEADING.findall(text)
     readings = [re.split(r"\s*\t\s*", text), re.split(r"\s{2,}", text), own, words, _split(text, ",")]
     readings.append(re.split(r"(?<=[])])\s+", text))
     fitting = [cells for cells in readings if len(cells) == shape.width]
-    if shape.separator != SPACES and len(own) == shape.width:
-        fitting.insert(0, own)
-    for cells in [*fitting, *([own] if is_delimited else [])]:
+    if is_delimited:
+        is_padded = shape.separator == "\t" and len(own) != shape.width and "" in own
+        fitting.insert(len(fitting) if is_padded or len(own) <= shape.numeric[-1] else 0, own)
+    for cells in fitting:
         if not any(is_number(cells[column]) for column in shape.numeric if column < len(cells)):
             return [cell.strip('"') for cell in cells]
     return None
 
 
 def _extent(lines: list[_Line], shape: _Shape, header: int | None, first: int, last: int) -> tuple[int, int]:
-    """The span of the rows. Damaged ones at either end are inside it, so that they are reported, not dropped."""
+    """The span of the rows, with damaged ones at either end, so that they are reported and not dropped."""
 
     def is_row(line: _Line) -> bool:
         cells = shape.cells(line)

@@ -6,8 +6,10 @@ from decimal import Decimal
 
 _NUMBER = re.compile(
     r"""(?P<sign>[-+]?)\s?
-    (?P<digits>\d+[.,]?\d*|[.,]\d+|[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d*)?)
-    (?:\s?(?:[eEdD]|[x*\u00d7]\s?10\^?)(?P<power>[-+]?\d{1,3}))?""",
+    (?P<digits>\d+[.,]?\d* | [.,]\d+
+        | [1-9]\d{0,2} (?P<group>[., ']) \d{3} (?:(?P=group)\d{3})* (?:(?!(?P=group))[.,]\d*)?)
+    (?:\s?(?:[eEdD]|[x*\u00d7]\s?10\^?) (?P<power>[-+]?\d{1,3}))?
+    (?:\s?(?P<unit>(?:k?m|k?ft|fps|deg|\u00b0|rad|k?g|slugs?)(?:/\S+)?))?""",
     re.VERBOSE,
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,225 and 1.225 are each a fraction or thousands
@@ -20,6 +22,12 @@ def is_number(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def unit_of(cell: str) -> str:
+    """The unit written after a cell's number, if any."""
+    match = _NUMBER.fullmatch(cell)
+    return (match and match["unit"]) or ""
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

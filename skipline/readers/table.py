@@ -9,7 +9,7 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.errors import InputError
-from skipline.readers.numbers import decimal_marks, is_number, to_decimal
+from skipline.readers.numbers import decimal_marks, is_number, to_decimal, unit_of
 from skipline.wording import quote
 
 
@@ -43,11 +43,21 @@ class Table:
         for row, cell in enumerate(cells):
             if not is_number(cell):
                 raise self.fault(row, column, "is not a number; correct the line, or start it with #")
+        self.cell_unit(column)
         mark, exact_factor = self._decimal_mark(column), Decimal(repr(factor))
         values = np.array([float(to_decimal(cell, mark) * exact_factor) for cell in cells])
         if not np.isfinite(values).all():
             raise self.fault(int(np.argmin(np.isfinite(values))), column, "is too large")
         return values
+
+    def cell_unit(self, column: int) -> str:
+        """The unit that a column's cells carry, as in "60 km"; empty if they are bare numbers."""
+        units = {row: unit_of(cell) for row, cell in enumerate(self.cells(column)) if is_number(cell)}
+        first = next(iter(units.values()), "")
+        for row, unit in units.items():
+            if unit != first:
+                raise self.fault(row, column, "differs in unit from the rows above; keep to one in a column")
+        return first
 
     def _decimal_mark(self, column: int) -> str:
         """By the column's own evidence, or else by the whole table's."""

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import logging
 import re
 import zlib
 from pathlib import Path
@@ -17,7 +18,10 @@ _MARKS = (  # the UTF-32 marks begin with those of UTF-16, so they come first
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+logger = logging.getLogger("skipline")
 
 
 def read_text(path: Path) -> str:
@@ -25,13 +29,14 @@ def read_text(path: Path) -> str:
     data = _read_bytes(path)
     if data.startswith(_SPREADSHEET_MARKS):
         raise InputError(f"{path} is a spreadsheet or an archive; save it as CSV or plain text")
-    try:
-        text = data.decode(_encoding(data)).rstrip("\0")
-    except UnicodeDecodeError:
-        # Numbers and units are the same in every legacy code page, so the choice touches only labels.
-        text = data.decode("cp1252", errors="replace")
+    encoding = _encoding(data)
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace").rstrip("\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file, or is damaged")
+    if _UNDECODED.search(text):
+        # Digits and units are the same in every legacy code page, so a wrong guess touches only labels.
+        logger.info("%s is not UTF-8; reading its special characters as Windows-1252", path.name)
+        text = _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
     text = _INVISIBLE.sub("", text)
     return re.sub(r"\r*\n|\r", "\n", re.sub("[\u00a0\u2009\u202f]", " ", text))
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 NAMED_MODELS = ("exponential", "us1976", "nrlmsis")
 
 _READING_KEYS = ("altitude_column", "density_column", "altitude_unit", "density_unit")
-_DEFAULTS: dict[str, Tree] = {  # the keys of each model; None where there is no fixed default
+MODEL_DEFAULTS: dict[str, Tree] = {  # the keys of each model; None where there is no fixed default
     "exponential": {"surface_density": None, "scale_height": None},
     "us1976": {},
     "nrlmsis": {
@@ -112,15 +112,15 @@ class AtmosphereSection(Section):
         model = _model_of(tree)
         if model is None:
             raise ValueError(f"give a file, or a model ({', '.join(NAMED_MODELS)})")
-        if str(model) not in _DEFAULTS:
+        if str(model) not in MODEL_DEFAULTS:
             return tree
         if model == "table":
             tree = _with_rows(tree)
-        for name in tree.keys() - {"model", *_DEFAULTS[model]}:
+        for name in tree.keys() - {"model", *MODEL_DEFAULTS[model]}:
             raise ValueError(f'{name} = {quote(tree[name])} does not apply to the model "{model}"; remove it')
         if model == "exponential" and tree.keys() == {"model"}:
             return read_layers(find_file("lunar-return"))[-1][1]["atmosphere"]
-        return _DEFAULTS[model] | tree | {"model": model}
+        return MODEL_DEFAULTS[model] | tree | {"model": model}
 
     @field_validator("version", mode="before")
     @classmethod

@@ -30,9 +30,7 @@ class BaseScenario(Section):
     problem_name: ClassVar[str]  # the value of the top-level key `problem`
     _problems: ClassVar[dict[str, type["BaseScenario"]]] = {}
 
-    name: str = Field(
-        default="scenario", description="Shown in results; by default the file's name. Not inherited."
-    )
+    name: str = Field(default="scenario", description="Shown in results. Not inherited.")
     description: str | None = Field(default=None, description="Free text. Not inherited.")
 
     @classmethod

@@ -43,7 +43,9 @@ class VehicleSection(Section):
 
 
 class HeatingSection(Section):
-    convective_coefficient_root_kg_m: float = Field(ge=0, description="c in the rate c v^3 sqrt(rho / N).")
+    convective_coefficient_root_kg_m: float = Field(
+        ge=0, description="c in the rate c v^3 sqrt(rho / N), in kg^0.5/m or `BTU*s^2/ft^3/slug^0.5`."
+    )
     radiative_coefficient_w_m3: float = Field(
         ge=0, description="k in the rate k N (rho / reference_density)^a (v / reference_speed)^b; 0 for none."
     )
@@ -84,8 +86,8 @@ class GuidanceSection(Section):
     @field_validator("law", mode="before")
     @classmethod
     def _find_law(cls, value: object) -> object:
-        if not isinstance(value, str):
-            return value
+        if not isinstance(value, str) or not value:
+            raise ValueError("give a law's name or its file")
         path = located(value)
         is_name = value == path.stem and not path.is_file()
         return value if is_name else str(path.absolute())

@@ -222,4 +222,4 @@ def recentred(dispersions: Tree, entry: Tree) -> Tree:
         dispersions[key] = without(dispersions[key], "mean")
         if dispersions[key].keys() & {"low", "high"}:
             logger.warning("dispersions.%s has fixed bounds, which do not move with the entry state", key)
-    return dispersions
+    return {key: value for key, value in dispersions.items() if value != {}}

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from guidance.errors import InputError
-from skipline.scenario.section import Section, Tree
+from skipline.scenario.section import Key, Section, Tree
 from skipline.wording import quote, suggest
 
 MISSING_KEYS_SHOWN = 12
@@ -22,6 +22,8 @@ _EXPECTED = {
     "bool": "true or false",
     "string": "text in quotes",
     "tuple": "a list in square brackets",
+    "missing": "more items in each inner list",
+    "too": "fewer items in each inner list",
 }
 
 
@@ -30,6 +32,17 @@ def validated(model: type[SectionT], tree: Tree) -> SectionT:
         return model.model_validate(tree)
     except ValidationError as error:
         raise InputError(_explain(error, model, tree)) from None
+
+
+def allowed_range(key: Key) -> str:
+    """As in "above 0 s and at most 30 s"; empty for a key without bounds."""
+    unit = f" {key.kind.unit}" if key.kind else ""
+    return " and ".join(
+        f"{words} {getattr(rule, name):,.10g}{unit}"
+        for name, words in _BOUNDS.items()
+        for rule in key.field.metadata
+        if hasattr(rule, name)
+    )
 
 
 def _explain(error: ValidationError, root: type[Section], tree: Tree) -> str:
@@ -71,25 +84,15 @@ def _reason(finding: Mapping[str, Any], root: type[Section], dotted: str) -> str
         return suggest(
             finding["input"], re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
         )
-    key = dict(root.dotted_keys()).get(dotted)
-    if key and context.keys() & _BOUNDS.keys():
-        unit = f" {key.kind.unit}" if key.kind else ""
-        limits = [
-            f"{words} {getattr(rule, name):,.10g}{unit}"
-            for name, words in _BOUNDS.items()
-            for rule in key.field.metadata
-            if hasattr(rule, name)
-        ]
-        if limits:
-            return f"must be {' and '.join(limits)}"
+    key = root.dotted_keys().get(dotted)
+    if key and context.keys() & _BOUNDS.keys() and allowed_range(key):
+        return f"must be {allowed_range(key)}"
     expected = _EXPECTED.get(finding["type"].split("_")[0])
-    if expected:
-        return f"expected {expected}"
-    return f"{finding['msg'][:1].lower()}{finding['msg'][1:]}" + (f". {key.field.description}" if key else "")
+    return f"expected {expected}" if expected else str(finding["msg"])
 
 
 def _missing(root: type[Section], absent: list[str]) -> str:
-    keys = dict(root.dotted_keys())
+    keys = root.dotted_keys()
     names = []
     for dotted in absent:
         section = keys[dotted].section

@@ -1,11 +1,12 @@
 """What every table of a scenario shares: keys, units, writing out, and laying one table over another.
 
 An attribute's suffix gives its unit and is left off its key: the key `speed = "35000 ft/s"` fills the
-attribute `speed_m_s`. So a new key is one line: `kick_altitude_m: float = Field(150.0, description=...)`.
+attribute `speed_m_s`. A new key is one line: `kick_m: float = Field(default=150.0, description=...)`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
@@ -50,6 +51,7 @@ class Section(BaseModel):
         return split_name(attribute)[1]
 
     @classmethod
+    @cache
     def key(cls, attribute: str) -> Key:
         field = cls.model_fields[attribute]
         options = (field.annotation, *get_args(field.annotation))
@@ -57,16 +59,20 @@ class Section(BaseModel):
         return Key(attribute, field, cls.kind_of(attribute), sections[0] if sections else None)
 
     @classmethod
+    @cache
     def schema_keys(cls) -> dict[str, Key]:
         return {split_name(attribute)[0]: cls.key(attribute) for attribute in cls.model_fields}
 
     @classmethod
-    def dotted_keys(cls, prefix: str = "") -> Iterator[tuple[str, Key]]:
+    @cache
+    def dotted_keys(cls) -> dict[str, Key]:
         """Every key at every depth, each table before its contents."""
+        keys = {}
         for name, key in cls.schema_keys().items():
-            yield prefix + name, key
+            keys[name] = key
             if key.section:
-                yield from key.section.dotted_keys(f"{prefix}{name}.")
+                keys |= {f"{name}.{dotted}": inner for dotted, inner in key.section.dotted_keys().items()}
+        return keys
 
     @classmethod
     def expand(cls, shorthand: object) -> Tree | None:
@@ -95,21 +101,21 @@ class Section(BaseModel):
     def tree(self) -> Tree:
         """The keys that have a value, in a form that reads back exactly."""
         keys = self.schema_keys().items()
-        values = {name: _written(getattr(self, key.attribute), key.kind) for name, key in keys}
+        values = {name: written(getattr(self, key.attribute), key.kind) for name, key in keys}
         return {name: value for name, value in values.items() if value is not None}
 
 
-def _written(value: object, kind: Kind | None) -> object:
+def written(value: object, kind: Kind | None) -> object:
     if isinstance(value, Section):
         return value.tree()
     if isinstance(value, tuple):
-        return [_written(item, kind) for item in value]
+        return [written(item, kind) for item in value]
     return kind.text(value) if kind and isinstance(value, float) else value
 
 
 def find_key(root: type[Section], dotted: str) -> Key:
     """The key with this dotted name, or an error that suggests the nearest."""
-    keys = dict(root.dotted_keys())
+    keys = root.dotted_keys()
     if dotted in keys:
         return keys[dotted]
     parent, _, last = dotted.rpartition(".")

@@ -22,7 +22,12 @@ class FileText(str):
 
 def located(value: object) -> Path:
     """The path that a value names: relative to its scenario file, or else to the working folder."""
-    return (value.folder if isinstance(value, FileText) else Path()) / Path(str(value)).expanduser()
+    try:
+        path = (value.folder if isinstance(value, FileText) else Path()) / Path(str(value)).expanduser()
+        path.exists()  # raises for a name that the system cannot look up
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"cannot look for {quote(value)}: {getattr(error, 'strerror', error)}") from None
+    return path
 
 
 def builtin_names() -> list[str]:

@@ -32,7 +32,7 @@ class Spread(Section):
 
     @classmethod
     def kind_of(cls, attribute: str) -> Kind | None:
-        return None if attribute == "distribution" else cls.quantity
+        return None if attribute == "distribution" else getattr(cls, "quantity", None)
 
     @classmethod
     def expand(cls, shorthand: object) -> Tree:

@@ -1,0 +1,77 @@
+"""The key reference of docs/scenarios.md, made from the sections themselves.
+
+After changing a key, run `python -m skipline.scenario.reference docs/scenarios.md`.
+"""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from skipline.scenario.atmosphere import MODEL_DEFAULTS, AtmosphereSection
+from skipline.scenario.capsule import Scenario
+from skipline.scenario.messages import allowed_range
+from skipline.scenario.section import Key, Section, written
+from skipline.scenario.spread import Spread
+
+HEADING = "## Keys\n"
+
+
+def key_reference() -> str:
+    """Markdown: one table for each section."""
+    parts = [HEADING, *_table(Scenario)]
+    for name, key in Scenario.schema_keys().items():
+        if key.section and key.section.model_fields:
+            parts += [f"\n### `[{name}]`\n\n{key.field.description}\n", *_table(key.section)]
+    parts += ["\n### A distribution\n\nValues are in the unit of the quantity dispersed.\n", *_table(Spread)]
+    return "\n".join(parts) + "\n"
+
+
+def _table(section: type[Section]) -> list[str]:
+    return ["| Key | Value | Default | Meaning |", "|---|---|---|---|", *_rows(section)]
+
+
+def _rows(section: type[Section], prefix: str = "") -> Iterator[str]:
+    for name, key in section.schema_keys().items():
+        if key.section and section is Scenario:
+            continue  # it has a table of its own
+        if key.section is None or issubclass(key.section, Spread | AtmosphereSection):
+            cells = f"`{prefix}{name}`", _value(key), _default(name, key, section), str(key.field.description)
+            yield f"| {' | '.join(cells)} |"
+        else:
+            yield from _rows(key.section, f"{prefix}{name}.")
+
+
+def _value(key: Key) -> str:
+    if key.section:
+        return (
+            f"distribution of {key.section.quantity.name}"
+            if issubclass(key.section, Spread)
+            else "as `[atmosphere]`"
+        )
+    for option in (key.field.annotation, *get_args(key.field.annotation)):
+        if get_origin(option) is Literal:
+            return ", ".join(f"`{choice}`" for choice in get_args(option))
+    if key.accepts(tuple):
+        return f"list of {key.kind.name}s" if key.kind else "list"
+    plain = {bool: "true or false", str: "text", int: "whole number", float: "number"}
+    name = key.kind.name if key.kind else next(word for kind, word in plain.items() if key.accepts(kind))
+    return ", ".join(filter(None, [name, allowed_range(key)]))
+
+
+def _default(name: str, key: Key, section: type[Section]) -> str:
+    if key.field.is_required():
+        return "required"
+    if name == "name":
+        return "the file's name"
+    default = written(key.field.default, key.kind)
+    if section is AtmosphereSection:
+        default = next((keys[name] for keys in MODEL_DEFAULTS.values() if name in keys), None)
+    return (
+        "" if default in (None, []) else f"`{str(default).lower() if isinstance(default, bool) else default}`"
+    )
+
+
+if __name__ == "__main__":
+    page = Path(sys.argv[1])
+    page.write_text(page.read_text("utf-8").partition(HEADING)[0] + key_reference(), "utf-8")

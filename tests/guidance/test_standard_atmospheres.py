@@ -1,0 +1,30 @@
+import socket
+from datetime import datetime
+
+import numpy as np
+import pymsis
+import pytest
+
+from guidance.model.standard_atmospheres import geometric_altitude_m, nrlmsis, us1976
+
+# U.S. Standard Atmosphere, 1976, Table I: geometric km and kg/m^3.
+PUBLISHED = {-5: 1.9311, 0: 1.2250, 11: 0.36480, 20: 8.8910e-2, 30: 1.8410e-2, 50: 1.0269e-3, 70: 8.2829e-5}
+PUBLISHED |= {80: 1.8458e-5, 86: 6.958e-6, 90: 3.416e-6, 100: 5.604e-7, 110: 9.708e-8, 120: 2.222e-8}
+PUBLISHED |= {130: 8.152e-9, 150: 2.076e-9, 200: 2.541e-10, 300: 1.916e-11, 400: 2.803e-12, 500: 5.215e-13}
+
+
+def test_us1976_matches_the_published_table():
+    computed = us1976().density_kg_m3(1e3 * np.array(list(PUBLISHED)))
+    np.testing.assert_allclose(computed, list(PUBLISHED.values()), rtol=3e-4)
+
+
+def test_geopotential_height_of_the_mixed_layers_top():
+    assert geometric_altitude_m(np.array(84852.0)) == pytest.approx(86e3, abs=0.1)
+
+
+def test_nrlmsis_is_pymsis_between_grid_points_and_offline(monkeypatch):
+    monkeypatch.delattr(socket, "socket")
+    time, altitudes_km = datetime(2015, 7, 1, 6), np.array([20.25, 61.3, 118.7, 300.1])
+    air = nrlmsis(time, 70.0, -20.0, f107=210.0, f107_mean=120.0, ap=40.0, version="2.1")
+    direct = pymsis.calculate(np.datetime64(time), -20.0, 70.0, altitudes_km, [210.0], [120.0], [[40.0] * 7])
+    np.testing.assert_allclose(air.density_kg_m3(1e3 * altitudes_km), direct[..., 0].ravel(), rtol=1e-4)
