@@ -73,19 +73,16 @@ class Cluster:
         return submit
 
     def wait(self, future: Any) -> Any:
-        from distributed import wait
-
         workers_seen_at = time.monotonic()
         with self._plain_errors():
-            while not future.done():
+            while True:
                 try:
-                    wait(future, timeout=_POLL_S)
+                    return future.result(timeout=_POLL_S)
                 except TimeoutError:
                     if self.count_threads():
                         workers_seen_at = time.monotonic()
                     elif time.monotonic() - workers_seen_at > LOST_WORKERS_TIMEOUT_S:
                         raise ComputationError(f"every worker left the cluster at {self._address}") from None
-            return future.result()
 
     @contextmanager
     def _plain_errors(self) -> Iterator[None]:
