@@ -19,7 +19,7 @@ from guidance.model.planar import (
 from guidance.model.problem import Planet
 from guidance.optimal.constants import AERODYNAMICS, HEAT, LOAD_PENALTY, PLANET
 
-_HEADER = '''"""The canonical equations in range, with the best control put in. Printed by derive.py: do not edit."""
+_HEADER = '''"""The canonical equations in range, at the best control. Printed by derive.py: do not edit."""
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import exp, log, sincos
@@ -96,6 +96,7 @@ def _outputs(hamiltonian: Any, heat_per_range: Any, time_per_range: Any) -> dict
         "TIME_PER_RANGE": [time_per_range],
         "SIN_CONTROL": [sp.sin(_control)],
         "COS_CONTROL": [sp.cos(_control)],
+        "SHARPNESS": [sp.Symbol("sharpness")],
         "CONTROL_GRADIENT": control_gradient,
         "JACOBIAN": jacobian,
     }

@@ -100,9 +100,9 @@ class Extremal:
         return self._accumulated(HEAT_GAINED)
 
     @property
-    def heat_rate_w_m2(self) -> Floats:
-        per_range = self._rows(self.linear.segments.terms, canonical.HEAT_PER_RANGE, 2)
-        return per_range[:, 0] / per_range[:, 1]
+    def sharpness(self) -> Floats:
+        """d2H/du2: a control error e held over a range dz costs sharpness e^2 dz / 2 of heat."""
+        return self._rows(self.linear.segments.terms, canonical.SHARPNESS)[:, 0]
 
     @property
     def rates(self) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 from guidance.arrays import Columns, Floats
 from guidance.errors import ComputationError, InputError
 from guidance.model.air import Air
-from guidance.model.planar import Aerodynamics, lift_and_drag
-from guidance.model.problem import STANDARD_GRAVITY_M_S2, EntryProblem, Limits
+from guidance.model.history import path_history
+from guidance.model.problem import EntryProblem, Limits
 from guidance.optimal.constants import constants_of
 from guidance.optimal.extremal import ContinuationError, Extremal
 
-NODES = 384
+NODES = 383  # odd, so that every second node includes both ends
 HEAT_TOLERANCE = 2e-6  # relative change when every segment is halved
 _MOST_HALVINGS = 4
 _LARGEST_TURN_RAD = 0.5  # of the control over one segment
@@ -39,24 +39,8 @@ class Optimum:
 
     def history(self) -> Columns:
         extremal = self.extremal
-        speed, angle, altitude = extremal.path[:, :3].T
-        control = extremal.control_rad
-        density = self.problem.atmosphere.density_kg_m3(altitude)
-        forces = lift_and_drag(
-            Aerodynamics.of(self.problem.vehicle), density, speed, np.sin(control), np.cos(control)
-        )
-        return {
-            "time_s": extremal.time_s,
-            "speed_m_s": speed,
-            "flight_path_angle_deg": np.degrees(angle),
-            "altitude_m": altitude,
-            "range_m": extremal.range_m,
-            "control_deg": np.degrees(control),
-            "heat_j_m2": extremal.heat_j_m2,
-            "heat_rate_w_m2": extremal.heat_rate_w_m2,
-            "load_g": np.hypot(*forces) / STANDARD_GRAVITY_M_S2,
-            "density_kg_m3": density,
-        }
+        states = [*extremal.path[:, :3].T, extremal.range_m]
+        return path_history(self.problem, extremal.time_s, states, extremal.control_rad, extremal.heat_j_m2)
 
 
 def solve_optimum(problem: EntryProblem, start: Optimum | None = None) -> Optimum:

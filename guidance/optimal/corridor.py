@@ -1,0 +1,187 @@
+"""Mapping the corridor: optima over a box of entry states and aerodynamic scales."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from guidance.arrays import Columns, Floats
+from guidance.errors import ComputationError
+from guidance.model.problem import EntryProblem, EntryState, Limits
+from guidance.optimal.arcs import Kicks, chain
+from guidance.optimal.constants import AIM, COMPLIANCE, START, with_aerodynamics_scaled
+from guidance.optimal.extremal import ContinuationError, Extremal
+from guidance.optimal.solver import is_resolved, solve_optimum
+from guidance.progress import Progress, silent
+from guidance.workers import WorkerPool
+
+SOLVED = "solved"
+_END_MISS_PRICE = 1e-5  # share of the heat that `CorridorPlan.end_miss` costs
+_EDGE_SCATTER = 0.12  # of the box's width
+_BATCH = 16
+
+
+@dataclass(frozen=True)
+class CorridorPlan:
+    low: EntryState
+    high: EntryState
+    cases: int
+    seed: int = 0
+    log_drag_span: float = 0.0  # the scales are drawn from triangles with these half-widths
+    log_lift_to_drag_span: float = 0.0
+    edge_share: float = 0.25
+    edge_slope_per_rad: float = math.inf  # the corridor ends where d ln(heat) / d(entry angle) passes this
+    end_miss: tuple[float, float] = (0.0, 0.0)  # speed and altitude; see `_softened`
+    kicks: Kicks = field(default_factory=Kicks)
+
+
+class CorridorMap(NamedTuple):
+    cases: Columns  # a row for each entry, solved or not
+    paths: Columns  # a row for each kept node of each arc
+
+
+class _Origin(NamedTuple):
+    """What every case starts from."""
+
+    centre: Extremal
+    softened: Floats  # the centre's constants with the end conditions of the training arcs
+    plan: CorridorPlan
+
+
+class _Outcome(NamedTuple):
+    status: str
+    reason: str = ""
+    heat_j_m2: float = math.nan
+    slope_per_rad: float = math.nan
+    arcs: tuple[Columns, ...] = ()
+
+
+def map_corridor(
+    problem: EntryProblem, plan: CorridorPlan, pool: WorkerPool, progress: Progress = silent
+) -> CorridorMap:
+    """Sobol points over the box, then more around those nearest an edge, where a law has least room."""
+    from scipy.stats import qmc, triang
+
+    low, high = np.array(plan.low), np.array(plan.high)
+    origin = _origin(problem, EntryState(*(low + high) / 2), plan)
+    spread = plan.cases - int(plan.edge_share * plan.cases)
+    unit = qmc.Sobol(5, seed=plan.seed).random_base2(math.ceil(math.log2(plan.cases)))[: plan.cases]
+    scales = (2 * triang.ppf(unit[:, 3:], 0.5) - 1) * [plan.log_drag_span, plan.log_lift_to_drag_span]
+    points = np.column_stack([low + unit[:, :3] * (high - low), scales])
+    outcomes = _solve_points(origin, points, range(spread), pool, progress)
+    weights = np.array([outcome.slope_per_rad**2 if outcome.arcs else 0.0 for outcome in outcomes])
+    if weights.any():
+        random = np.random.default_rng([plan.seed, plan.cases])
+        parents = points[random.choice(spread, plan.cases - spread, p=weights / weights.sum()), :3]
+        scattered = parents + _EDGE_SCATTER * (high - low) * random.standard_normal(parents.shape)
+        points[spread:, :3] = high - np.abs(high - (low + np.abs(scattered - low)))  # reflected into the box
+    outcomes += _solve_points(origin, points, range(spread, plan.cases), pool, progress)
+    cases, paths = _tables(points, outcomes)
+    return CorridorMap(cases, {name: _shortened(name, column) for name, column in paths.items()})
+
+
+def _shortened(name: str, column: np.ndarray) -> np.ndarray:
+    """Training data without the digits that no fit can use, which would triple its size on disk."""
+    if name in ("case", "arc", "range_m"):
+        return column
+    is_state = name in ("speed_m_s", "flight_path_angle_deg", "altitude_m")
+    bits = 21 if is_state else 15 if name == "control_deg" else 11
+    fraction, exponent = np.frexp(column)
+    return np.ldexp(np.round(np.ldexp(fraction, bits)), exponent - bits).astype(np.float32)
+
+
+def map_entries(
+    problem: EntryProblem, entries: Floats, pool: WorkerPool, progress: Progress = silent
+) -> CorridorMap:
+    """The exact optima from these entries (rows of speed, angle in rad, altitude), with no kicks."""
+    origin = _origin(problem, problem.entry, CorridorPlan(problem.entry, problem.entry, len(entries)))
+    points = np.column_stack([entries, np.zeros((len(entries), 2))])
+    return _tables(points, _solve_points(origin, points, range(len(points)), pool, progress))
+
+
+def _origin(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> _Origin:
+    optimum = solve_optimum(replace(problem, limits=Limits()))
+    with suppress(ComputationError):  # the scenario's own entry will do if the box's centre has no optimum
+        optimum = solve_optimum(replace(optimum.problem, entry=entry), optimum)
+    centre = optimum.extremal
+    return _Origin(centre, _softened(centre, plan.end_miss), plan)
+
+
+def _softened(centre: Extremal, end_miss: tuple[float, float]) -> Floats:
+    """A stiff penalty in place of the exact end conditions, whose gains are infinite at the target.
+
+    The aim point is shifted so that the centre's own optimum still ends exactly on target.
+    """
+    constants = centre.constants.copy()
+    for state, miss in zip((0, 2), end_miss, strict=True):
+        constants[COMPLIANCE + state] = miss**2 / (2 * _END_MISS_PRICE * centre.heat_j_m2[-1])
+        constants[AIM + state] -= constants[COMPLIANCE + state] * centre.path[-1, 3 + state]
+    return constants
+
+
+def _solve_points(
+    origin: _Origin, points: Floats, cases: range, pool: WorkerPool, progress: Progress
+) -> list[_Outcome]:
+    batches = (
+        [(case, points[case]) for case in cases[at : at + _BATCH]] for at in range(0, len(cases), _BATCH)
+    )
+    outcomes: list[_Outcome] = []
+    for batch in pool.map(_solve_batch, origin, batches):
+        outcomes += batch
+        progress("mapping the corridor", cases.start + len(outcomes), len(points))
+    return outcomes
+
+
+def _solve_batch(origin: _Origin, batch: list[tuple[int, Floats]]) -> list[_Outcome]:
+    return [_solve_case(origin, case, point) for case, point in batch]
+
+
+def _solve_case(origin: _Origin, case: int, point: Floats) -> _Outcome:
+    """Every case continues from the centre, so none depends on which were solved before it."""
+    plan = origin.plan
+
+    def here(constants: Floats) -> Floats:
+        moved = with_aerodynamics_scaled(constants, *point[3:])
+        moved[START : START + 3] = point[:3]
+        return moved
+
+    try:
+        exact = origin.centre.continued(here(origin.centre.constants))
+        first = exact.continued(here(origin.softened)) if any(plan.end_miss) else exact
+    except ContinuationError as error:
+        return _Outcome("no_optimum", f"from the centre, {error}")
+    if not is_resolved(first):
+        return _Outcome("no_optimum", "the control turns faster than the mesh resolves")
+    heat_j_m2 = float(exact.heat_j_m2[-1])
+    slope = abs(exact.path[0, 4]) / heat_j_m2
+    if slope > plan.edge_slope_per_rad:
+        reason = f"the cost changes by {math.radians(slope):.0%} per degree of entry angle"
+        return _Outcome("beyond_edge", reason, heat_j_m2, slope)
+    arcs = chain(first, origin.softened, point[3:], plan.kicks, np.random.default_rng([plan.seed, 0, case]))
+    return _Outcome(SOLVED, "", heat_j_m2, slope, tuple(arcs))
+
+
+def _tables(points: Floats, outcomes: list[_Outcome]) -> CorridorMap:
+    arcs = [(case, arc) for case, outcome in enumerate(outcomes) for arc in outcome.arcs]
+    if not arcs:
+        raise ComputationError(f"no optimum found for any of the {len(points)} entries: {outcomes[0].reason}")
+    lengths = [len(arc["range_m"]) for _, arc in arcs]
+    cases = {
+        "case": np.arange(len(points)),
+        "status": np.array([outcome.status for outcome in outcomes]),
+        "entry_speed_m_s": points[:, 0],
+        "entry_flight_path_angle_deg": np.degrees(points[:, 1]),
+        "entry_altitude_m": points[:, 2],
+        "log_drag_scale": points[:, 3],
+        "log_lift_to_drag_scale": points[:, 4],
+        "optimal_heat_j_m2": np.array([outcome.heat_j_m2 for outcome in outcomes]),
+        "reason": np.array([outcome.reason for outcome in outcomes]),
+    }
+    paths = {
+        "case": np.repeat([case for case, _ in arcs], lengths).astype(np.int32),
+        "arc": np.repeat(np.arange(len(arcs), dtype=np.int32), lengths),
+        **{name: np.concatenate([arc[name] for _, arc in arcs]) for name in arcs[0][1]},
+    }
+    return CorridorMap(cases, paths)
