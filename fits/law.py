@@ -1,0 +1,139 @@
+"""A guidance law: the fitted feedback, the design model it flies with, and where it came from."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fits.chebyshev import control_from
+from guidance.arrays import Columns, Floats
+from guidance.compiled.gather import BLOCK
+from guidance.model.air import Air
+from guidance.model.atmosphere import Atmosphere
+from guidance.model.planar import Aerodynamics
+from guidance.model.problem import Planet
+from guidance.onboard.computer import ControlRange, Loaded
+from guidance.onboard.estimator import FilterTuning
+from guidance.onboard.surface import (
+    FRAME_COLUMNS,
+    FRAME_VALUES,
+    INPUTS,
+    Progress,
+    Surface,
+    aligned,
+    progress_at,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Feedback:
+    """The control as a function of progress and five inputs; see guidance.onboard.surface."""
+
+    progress: Progress
+    breaks: np.ndarray  # whole values of progress at which segments meet, from 0
+    cubics: np.ndarray  # float32 (segments, 4, frame and terms)
+    orders: np.ndarray  # (terms, inputs), each term after the ones that divide it
+    control_range: ControlRange
+    input_limit: float = 1.0
+    squares_speed: bool = False
+
+    def control_rad(self, range_m: Floats, inputs: Floats) -> Floats:
+        """At many points, for judging a fit. Flights use the compiled `surface`."""
+        along = np.clip(progress_at(self.progress, range_m, inputs[:, 2]), 0, self.breaks[-1])
+        segments = np.minimum(np.searchsorted(self.breaks, along, side="right"), len(self.cubics)) - 1
+        inputs = inputs ** np.array([1, 1, 1 + self.squares_speed, 1, 1])
+        control = np.empty(len(along))
+        for segment in np.unique(segments):
+            rows, (start, end) = segments == segment, self.breaks[segment : segment + 2]
+            places = (2 * along[rows] - start - end) / (end - start)
+            columns = np.vander(places, 4, increasing=True) @ self.cubics[segment]
+            control[rows] = control_from(columns, self.orders, inputs[rows], self.input_limit)
+        return np.clip(control, self.control_range.lowest_rad, self.control_range.highest_rad)
+
+    @cached_property
+    def surface(self) -> Surface:
+        segments, terms = len(self.cubics), len(self.orders) + -len(self.orders) % BLOCK
+        columns = np.zeros((segments, 4, FRAME_COLUMNS + terms))
+        columns[:, :, :FRAME_VALUES] = self.cubics[:, :, :FRAME_VALUES]
+        columns[:, :, FRAME_COLUMNS : FRAME_COLUMNS + len(self.orders)] = self.cubics[:, :, FRAME_VALUES:]
+        table = aligned(columns.size)
+        table[:] = columns.reshape(segments, 4, -1, BLOCK).transpose(0, 2, 1, 3).ravel()
+        lengths = np.diff(self.breaks)
+        places = [
+            np.arange(segments) * columns[0].size,
+            self.breaks[:-1] + lengths / 2,
+            2 / lengths,
+            0 * lengths,
+        ]
+        cells = np.repeat(np.column_stack(places), lengths, axis=0)
+        degree = max(int(self.orders.max()), 1)
+        factors = _factors(self.orders, terms, degree)
+        return Surface(
+            self.progress, cells, table, factors, degree, float(self.input_limit), self.squares_speed
+        )
+
+
+def _factors(orders: np.ndarray, terms: int, degree: int) -> np.ndarray:
+    """Each term as an earlier term times one input's Chebyshev polynomial, in rows of the basis buffer."""
+    factors = np.full((terms, 2), terms, dtype=np.uint32)  # row `terms` holds T_0 = 1
+    rows = {(0,) * INPUTS: terms}
+    for row, term in enumerate(map(tuple, orders.tolist())):
+        if any(term):
+            last = max(index for index in range(INPUTS) if term[index])
+            factors[row] = (
+                rows[term[:last] + (0,) * (INPUTS - last)],
+                terms + last * (degree + 1) + term[last],
+            )
+            rows[term] = row
+    return factors
+
+
+@dataclass(frozen=True, eq=False)
+class DesignModel:
+    """What the onboard computer believes about the planet, the air, the capsule and the target."""
+
+    planet: Planet
+    atmosphere: Atmosphere
+    aero: Aerodynamics
+    target_range_m: float
+    drag_filter: FilterTuning
+    lift_to_drag_filter: FilterTuning
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A law, as `skipline.fit` makes it and `skipline.load_law` reads it."""
+
+    name: str
+    feedback: Feedback
+    model: DesignModel
+    scenario: dict[str, Any]  # the one it was designed for
+    record: dict[str, Any]  # its data, and the fit's errors
+    corridor: Columns  # the envelope of the optimal paths, by range
+
+    def loaded(self, interval_s: float, adaptive: bool = True) -> Loaded:
+        model, feedback = self.model, self.feedback
+        frozen = FilterTuning(0.0, 0.0, 1.0, 0.0)
+        return Loaded(
+            model.planet,
+            Air.of(model.atmosphere),
+            model.aero,
+            float(model.target_range_m),
+            feedback.surface,
+            feedback.control_range,
+            model.drag_filter if adaptive else frozen,
+            model.lift_to_drag_filter if adaptive else frozen,
+            float(interval_s),
+        )
+
+    def to_bytes(self) -> bytes:
+        """The contents of its file."""
+        from fits.law_file import law_to_bytes
+
+        return law_to_bytes(self)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.to_bytes()).hexdigest()

@@ -1,0 +1,38 @@
+"""The cubic in time through the next control and the last three (report 4.5, 4.6), in Newton's form."""
+
+from typing import NamedTuple
+
+from guidance.arrays import Real
+from guidance.compiled.jit import formula
+from guidance.compiled.lanes import fill
+
+
+class Hold(NamedTuple):
+    control_rad: Real  # at the end of the interval
+    first: Real  # divided differences, back from there
+    second: Real
+    third: Real
+    interval_s: Real
+    previous_interval_s: Real
+
+
+@formula
+def steady_hold(control_rad: Real, interval_s: Real) -> Hold:
+    zero = fill(control_rad, 0.0)
+    return Hold(control_rad, zero, zero, zero, interval_s, interval_s)
+
+
+@formula
+def extended(hold: Hold, control_rad: Real, interval_s: Real) -> Hold:
+    """The hold for the next interval, which is to end at `control_rad`."""
+    first = (control_rad - hold.control_rad) / interval_s
+    second = (first - hold.first) / (interval_s + hold.interval_s)
+    third = (second - hold.second) / (interval_s + hold.interval_s + hold.previous_interval_s)
+    return Hold(control_rad, first, second, third, interval_s, hold.interval_s)
+
+
+@formula
+def held_control(hold: Hold, elapsed_s: Real) -> Real:
+    """The command at a time since the interval began."""
+    curve = hold.first + elapsed_s * (hold.second + (elapsed_s + hold.previous_interval_s) * hold.third)
+    return hold.control_rad + (elapsed_s - hold.interval_s) * curve
