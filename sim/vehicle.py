@@ -1,0 +1,121 @@
+"""The true vehicle: its air, its actuator and one Runge-Kutta step of its motion and heating."""
+
+from typing import NamedTuple
+
+from guidance.arrays import Floats, Real
+from guidance.compiled.elementary import EXP_LIMIT, exp, log, sincos
+from guidance.compiled.gather import gather_four
+from guidance.compiled.jit import formula
+from guidance.compiled.lanes import clamp, cubic, floor, smaller
+from guidance.model.air import Air, log_density
+from guidance.model.planar import Aerodynamics, HeatModel, heat_rate, lift_and_drag, radiative_exponent
+from guidance.model.problem import Planet
+from guidance.model.state import Forces, State, advanced, rates_under, runge_kutta_mean, runge_kutta_rates
+from sim.cases import NOISE_POINTS, NOISE_SPACING_M
+
+
+class World(NamedTuple):
+    """The truth that all cases share."""
+
+    planet: Planet
+    air: Air
+    heat: HeatModel
+
+
+class Capsule(NamedTuple):
+    """The truth of each lane's own case."""
+
+    aero: Aerodynamics
+    log_density_scale: Real
+    altitude_factor: Real  # 1 / scale_height_scale
+    noise: Floats  # the control points of all cases
+    noise_start: Real  # where this case's begin
+    lag_s: Real
+    rate_limit_rad_s: Real
+
+
+class Instant(NamedTuple):
+    """What follows from a state and a control."""
+
+    rates: State
+    forces: Forces
+    heat_rate_w_m2: Real
+
+
+@formula
+def density_noise(points: Floats, start: Real, altitude_m: Real) -> Real:
+    """The B-spline that sim.cases describes."""
+    position = clamp(altitude_m * (1.0 / NOISE_SPACING_M), 0.0, NOISE_POINTS - 3.0 - 1e-9)
+    cell = floor(position)
+    a, b, c, d = gather_four(points, start + cell)
+    bend = a + c - 2.0 * b
+    return cubic(
+        b + bend * (1.0 / 6.0),
+        0.5 * (c - a),
+        0.5 * bend,
+        (d - a) * (1.0 / 6.0) + 0.5 * (b - c),
+        position - cell,
+    )
+
+
+@formula
+def evaluate(world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]) -> Instant:
+    log_rho = log_density(world.air, state.altitude * capsule.altitude_factor) + capsule.log_density_scale
+    log_rho += density_noise(capsule.noise, capsule.noise_start, state.altitude)
+    root_density = exp(0.5 * log_rho)
+    lift, drag = lift_and_drag(capsule.aero, root_density * root_density, state.speed, *sin_cos_control)
+    radiative = exp(radiative_exponent(world.heat, log_rho, log(state.speed)))
+    forces = Forces(lift, drag)
+    return Instant(
+        rates_under(world.planet, state, forces),
+        forces,
+        heat_rate(world.heat, state.speed, root_density, radiative),
+    )
+
+
+@formula
+def step(
+    world: World, capsule: Capsule, state: State, first: Instant, controls: tuple[Real, Real], step_s: Real
+) -> tuple[State, Instant, Instant]:
+    """Returns the state reached, the means over the step, and the instant at its end.
+
+    `controls` are those at the middle and the end; the one at the start is already in `first`.
+    """
+    middle, end = sincos(controls[0]), sincos(controls[1])
+    second = evaluate(world, capsule, advanced(state, first.rates, 0.5 * step_s), middle)
+    third = evaluate(world, capsule, advanced(state, second.rates, 0.5 * step_s), middle)
+    fourth = evaluate(world, capsule, advanced(state, third.rates, step_s), end)
+    mean = Instant(
+        runge_kutta_rates(first.rates, second.rates, third.rates, fourth.rates),
+        Forces(
+            runge_kutta_mean(first.forces.lift, second.forces.lift, third.forces.lift, fourth.forces.lift),
+            runge_kutta_mean(first.forces.drag, second.forces.drag, third.forces.drag, fourth.forces.drag),
+        ),
+        runge_kutta_mean(
+            first.heat_rate_w_m2, second.heat_rate_w_m2, third.heat_rate_w_m2, fourth.heat_rate_w_m2
+        ),
+    )
+    reached = advanced(state, mean.rates, step_s)
+    return reached, mean, evaluate(world, capsule, reached, end)
+
+
+@formula
+def lag_response(capsule: Capsule, duration_s: Real) -> tuple[Real, Real]:
+    """Over this time: the share of the tracking error that is left, and of a command's change not yet followed."""
+    left = exp(-smaller(duration_s / capsule.lag_s, 0.1 * EXP_LIMIT))
+    return left, capsule.lag_s / duration_s * (1.0 - left)
+
+
+@formula
+def actuate(
+    capsule: Capsule,
+    response: tuple[Real, Real],
+    control: Real,
+    command: Real,
+    next_command: Real,
+    duration_s: Real,
+) -> Real:
+    """A first-order lag, exact for a command that changes evenly, followed by a rate limit."""
+    lagging = next_command + response[0] * (control - command) - response[1] * (next_command - command)
+    most = capsule.rate_limit_rad_s * duration_s
+    return clamp(lagging, control - most, control + most)
