@@ -8,28 +8,65 @@ from typing import TYPE_CHECKING
 
 # A public name goes in three places: here for type checkers, in _MODULES and in __all__.
 if TYPE_CHECKING:
+    from fits.law import Law
     from guidance.errors import ComputationError, InputError, SkiplineError
     from skipline.atmospheres import load_atmosphere
+    from skipline.corridors import Corridor, corridor, load_corridor
+    from skipline.fitting import fit
+    from skipline.flights import fly
+    from skipline.laws import load_law
+    from skipline.optima import solve
     from skipline.scenario import Scenario, load_scenario
+    from skipline.studies.launch import montecarlo
+    from skipline.studies.results import Study, load_study, replay, report
+    from skipline.trajectory import Trajectory
 
 __version__ = "0.1.0"
 
 _MODULES = {
     "ComputationError": "guidance.errors",
+    "Corridor": "skipline.corridors",
     "InputError": "guidance.errors",
+    "Law": "fits.law",
     "Scenario": "skipline.scenario",
     "SkiplineError": "guidance.errors",
+    "Study": "skipline.studies.results",
+    "Trajectory": "skipline.trajectory",
+    "corridor": "skipline.corridors",
+    "fit": "skipline.fitting",
+    "fly": "skipline.flights",
     "load_atmosphere": "skipline.atmospheres",
+    "load_corridor": "skipline.corridors",
+    "load_law": "skipline.laws",
     "load_scenario": "skipline.scenario",
+    "load_study": "skipline.studies.results",
+    "montecarlo": "skipline.studies.launch",
+    "replay": "skipline.studies.results",
+    "report": "skipline.studies.results",
+    "solve": "skipline.optima",
 }
 
 __all__ = [
     "ComputationError",
+    "Corridor",
     "InputError",
+    "Law",
     "Scenario",
     "SkiplineError",
+    "Study",
+    "Trajectory",
+    "corridor",
+    "fit",
+    "fly",
     "load_atmosphere",
+    "load_corridor",
+    "load_law",
     "load_scenario",
+    "load_study",
+    "montecarlo",
+    "replay",
+    "report",
+    "solve",
 ]
 
 

@@ -5,8 +5,17 @@ from collections.abc import Callable, Sequence
 
 from skipline.cli.app import run
 from skipline.cli.atmosphere import atmosphere
+from skipline.cli.pipeline import corridor, fit, fly, solve
+from skipline.cli.studies import montecarlo, replay, report
 
 COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
+    solve,
+    corridor,
+    fit,
+    fly,
+    montecarlo,
+    replay,
+    report,
     atmosphere,
 ]
 

@@ -1,11 +1,86 @@
 """The sections that say how a law is made."""
 
+from pydantic import Field, field_validator
+
 from skipline.scenario.section import Section
+
+MOST_CORRIDOR_CASES = 20_000
 
 
 class CorridorSection(Section):
     """Which optima are mapped."""
 
+    speed_m_s: tuple[float, float] | None = Field(
+        default=None, description="Lowest and highest entry speed; by default the entry's +- 2.6 %."
+    )
+    flight_path_angle_deg: tuple[float, float] | None = Field(
+        default=None, description="Steepest and shallowest entry; by default 1.36 and 0.9 times the entry's."
+    )
+    altitude_m: tuple[float, float] | None = Field(
+        default=None, description="Lowest and highest entry altitude; by default the entry's +- 12 %."
+    )
+    drag_span_percent: float = Field(
+        default=33.0,
+        ge=0,
+        le=100,
+        description="Half-width of ln(drag scale); 0 with the next for a law that does not adapt.",
+    )
+    lift_to_drag_span_percent: float = Field(
+        default=16.0, ge=0, le=50, description="Half-width of ln(L/D scale)."
+    )
+    cases: int = Field(default=2000, ge=1, le=MOST_CORRIDOR_CASES, description="Entries mapped.")
+    seed: int = Field(default=0, ge=0, description="Chooses the entries and the kicks.")
+    edge_share_percent: float = Field(
+        default=25.0, ge=0, le=90, description="Share of the entries drawn near the corridor's edges."
+    )
+    edge_slope_percent: float = Field(
+        default=35.0,
+        gt=0,
+        description="The corridor ends where a degree of entry angle changes the cost by this much.",
+    )
+    kicks: int = Field(
+        default=16, ge=0, le=60, description="Restarts from a disturbed state along each path."
+    )
+    end_speed_miss_percent: float = Field(
+        default=0.7,
+        ge=0,
+        le=10,
+        description="Miss, as a share of the target speed, priced at 0.001 % of the heat.",
+    )
+    end_altitude_miss_m: float = Field(
+        default=73.0, ge=0, le=3000, description="Altitude miss with the same price."
+    )
+
+    @field_validator("speed_m_s", "flight_path_angle_deg", "altitude_m")
+    @classmethod
+    def _is_rising(cls, span: tuple[float, float] | None) -> tuple[float, float] | None:
+        if span and span[0] >= span[1]:
+            raise ValueError("give the lower value first, then a higher one")
+        return span
+
 
 class FitSection(Section):
     """How the law is fitted to them."""
+
+    stations: int = Field(
+        default=600, ge=20, le=5000, description="Places along the path where a surface is fitted."
+    )
+    degree: int = Field(default=5, ge=1, le=8, description="Of each surface.")
+    gradient_weight: float = Field(
+        default=0.05,
+        ge=0,
+        le=10,
+        description="Of the gradient rows against the value rows; 0 fits values only.",
+    )
+    control_budget_deg: float = Field(
+        default=0.2,
+        gt=0,
+        le=30,
+        description="Most that the segments may add to the control error (rms at a station).",
+    )
+    speed_weight: float = Field(
+        default=0.55, ge=0, le=10, description="Progress from lost speed; range counts 1."
+    )
+    log_speed_weight: float = Field(
+        default=0.6, ge=0, le=10, description="Progress from the fall of ln(speed)."
+    )

@@ -1,0 +1,105 @@
+"""`skipline solve`, `corridor`, `fit` and `fly`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import skipline
+from skipline.cli.options import (
+    DEFAULT_SCENARIO,
+    HistoryOption,
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    UnitsOption,
+    parse_settings,
+)
+from skipline.cli.screen import print_result
+from skipline.cli.terminal import showing_progress
+from skipline.fields import Units
+from skipline.outputs import check_writable
+
+if TYPE_CHECKING:
+    from skipline.trajectory import Trajectory
+
+LawOption = Annotated[
+    str | None, typer.Option("--law", metavar="LAW", help="A shipped law's name, or a law file.")
+]
+WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")]
+
+
+def solve(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    history: HistoryOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Find one optimal trajectory."""
+    check_writable(history)
+    result = skipline.solve(skipline.load_scenario(scenario, parse_settings(settings)))
+    _show(result, history, as_json, units)
+
+
+def corridor(
+    out: Annotated[Path, typer.Option("--out", metavar="DATA", help="Folder for the data.")],
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    entries: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Map just the exact optima from these entry states."),
+    ] = None,
+    workers: WorkersOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Map the optima over a corridor of entries, with the control's gradients."""
+    loaded = skipline.load_scenario(scenario, parse_settings(settings))
+    with showing_progress() as progress:
+        mapped = skipline.corridor(
+            loaded, out=out, entries=entries, workers=workers, scheduler=scheduler, progress=progress
+        )
+    listed = {"entries": mapped.cases.to_dict("records")} if entries and as_json else {}
+    print_result(mapped.summary | {"out": str(out)} | listed, as_json=as_json, units=units)
+
+
+def fit(
+    data: Annotated[Path, typer.Argument(metavar="DATA", help="A folder that skipline corridor wrote.")],
+    out: Annotated[Path, typer.Option("--out", metavar="LAW", help="The law file to write.")],
+    workers: WorkersOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Fit a guidance law to corridor data."""
+    with showing_progress() as progress:
+        law = skipline.fit(
+            data, out=out, overrides=parse_settings(settings), workers=workers, progress=progress
+        )
+    summary = {"law": law.name, "out": str(out), "bytes": out.stat().st_size, **law.record}
+    print_result(summary, as_json=as_json, units=units)
+
+
+def fly(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    law: LawOption = None,
+    history: HistoryOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Fly one undispersed entry with perfect sensors."""
+    check_writable(history)
+    result = skipline.fly(skipline.load_scenario(scenario, parse_settings(settings)), law=law)
+    _show(result, history, as_json, units)
+
+
+def _show(result: "Trajectory", history: Path | None, as_json: bool, units: Units) -> None:
+    if history:
+        result.save_history(history)
+    shown = {name: value for name, value in result.summary.items() if as_json or not isinstance(value, dict)}
+    print_result(shown, as_json=as_json, units=units)

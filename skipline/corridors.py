@@ -1,0 +1,125 @@
+"""`corridor`: the map of optima that a law is fitted to."""
+
+import logging
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from guidance.model.problem import EntryState
+from guidance.optimal import corridor_data
+from guidance.optimal.arcs import Kicks
+from guidance.optimal.corridor import SOLVED, CorridorPlan, map_corridor, map_entries
+from guidance.optimal.corridor_data import CorridorData
+from guidance.progress import Progress, silent
+from guidance.workers import worker_pool
+from skipline.outputs import check_writable
+from skipline.readers.entries import read_entries
+from skipline.scenario import Scenario, load_scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+logger = logging.getLogger("skipline")
+
+
+@dataclass(frozen=True, eq=False)
+class Corridor:
+    """Optimal arcs over a corridor of entries, as `corridor` maps them and `load_corridor` reads them."""
+
+    _data: CorridorData = field(repr=False)
+
+    @property
+    def scenario(self) -> Scenario:
+        return Scenario.from_dict(self._data.scenario)
+
+    @property
+    def cases(self) -> "pd.DataFrame":
+        """A row for each entry: its status, its optimal heat, or the reason it has none."""
+        import pandas as pd
+
+        return pd.DataFrame(self._data.cases)
+
+    @property
+    def paths(self) -> "pd.DataFrame":
+        """A row for each node of each arc: states, control, costates and the control's gradient."""
+        import pandas as pd
+
+        return pd.DataFrame(self._data.paths)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        status, arc = self._data.cases["status"], self._data.paths["arc"]
+        return {
+            "scenario": self._data.scenario["name"],
+            "cases": len(status),
+            "solved": int((status == SOLVED).sum()),
+            "beyond_edge": int((status == "beyond_edge").sum()),
+            "no_optimum": int((status == "no_optimum").sum()),
+            "arcs": len(np.unique(arc)),
+            "nodes": len(arc),
+        }
+
+    def save(self, folder: str | Path) -> None:
+        corridor_data.save_corridor(self._data, Path(folder))
+
+
+def corridor(
+    scenario: str | Path | Scenario = "lunar-return",
+    *,
+    out: str | Path | None = None,
+    entries: str | Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Corridor:
+    """Map the scenario's corridor, or just the exact optima from the entries in a file, and save it to `out`."""
+    loaded = load_scenario(scenario)
+    listed = None if entries is None else read_entries(entries).states * [1.0, math.pi / 180, 1.0]
+    if out is not None:
+        check_writable(Path(out), folder=True)
+        corridor_data.check_replaceable(Path(out))
+    problem = loaded.problem()
+    with worker_pool(workers, scheduler) as pool:
+        if listed is None:
+            cases, paths = map_corridor(problem, corridor_plan(loaded), pool, progress)
+        else:
+            cases, paths = map_entries(problem, listed, pool, progress)
+    if not problem.atmosphere.covers(paths["altitude_m"].min(), paths["altitude_m"].max()):
+        logger.warning("some paths go beyond the atmosphere table, where density is extrapolated")
+    mapped = Corridor(CorridorData(loaded.to_dict(), cases, paths))
+    if out is not None:
+        mapped.save(out)
+    return mapped
+
+
+def load_corridor(folder: str | Path) -> Corridor:
+    """Read what `corridor` wrote."""
+    return Corridor(corridor_data.load_corridor(Path(folder)))
+
+
+def corridor_plan(scenario: Scenario) -> CorridorPlan:
+    section, entry = scenario.corridor, scenario.entry
+    speeds = section.speed_m_s or (0.974 * entry.speed_m_s, 1.026 * entry.speed_m_s)
+    angles = section.flight_path_angle_deg or (
+        1.36 * entry.flight_path_angle_deg,
+        0.9 * entry.flight_path_angle_deg,
+    )
+    altitudes = section.altitude_m or (0.88 * entry.altitude_m, 1.12 * entry.altitude_m)
+    low, high = (
+        EntryState(*corner) for corner in zip(speeds, map(math.radians, angles), altitudes, strict=True)
+    )
+    return CorridorPlan(
+        low,
+        high,
+        section.cases,
+        section.seed,
+        section.drag_span_percent / 100,
+        section.lift_to_drag_span_percent / 100,
+        section.edge_share_percent / 100,
+        math.degrees(section.edge_slope_percent / 100),
+        (section.end_speed_miss_percent / 100 * scenario.target.speed_m_s, section.end_altitude_miss_m),
+        Kicks(section.kicks),
+    )

@@ -1,0 +1,54 @@
+"""`fit`: from corridor data to a law."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from fits.assembly import fit_law
+from fits.fitting import FitPlan
+from fits.law import Law
+from fits.law_file import save_law
+from guidance.errors import InputError
+from guidance.progress import Progress, silent
+from guidance.workers import worker_pool
+from skipline.corridors import Corridor, load_corridor
+from skipline.outputs import check_writable
+from skipline.scenario import Scenario
+
+
+def fit(
+    data: str | Path | Corridor,
+    *,
+    out: str | Path | None = None,
+    overrides: Mapping[str, object] | None = None,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Law:
+    """Fit a law and save it to `out`. `overrides` may set the `fit.*` keys of the data's scenario."""
+    for key in overrides or {}:
+        if not key.startswith("fit."):
+            raise InputError(
+                f"{key} was settled when the corridor was mapped; only fit.* keys can be set now"
+            )
+    check_writable(None if out is None else Path(out))
+    mapped = data if isinstance(data, Corridor) else load_corridor(data)
+    scenario = mapped.scenario.with_overrides(overrides or {})
+    with worker_pool(workers) as pool:
+        law = fit_law(mapped._data, scenario.problem(), fit_plan(scenario), pool, progress)
+    law = replace(law, scenario=scenario.to_dict())
+    if out is not None:
+        save_law(law, Path(out))
+    return law
+
+
+def fit_plan(scenario: Scenario) -> FitPlan:
+    section = scenario.fit
+    return FitPlan(
+        stations=section.stations,
+        degree=section.degree,
+        speed_weight=section.speed_weight,
+        log_speed_weight=section.log_speed_weight,
+        slope_weight=section.gradient_weight,
+        budget_rad=math.radians(section.control_budget_deg),
+    )

@@ -1,0 +1,44 @@
+"""`fly`: one undispersed flight with perfect sensors."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from fits.law import Law
+from sim.cases import ENTRY_FIELDS, Cases
+from sim.flight import fly_history
+from sim.status import FlightStatus
+from skipline.laws import design_differences, flight_setup
+from skipline.scenario import Scenario, load_scenario
+from skipline.trajectory import Trajectory
+
+_CAUTIONS = {
+    "left_law_domain": "the flight left the law's domain, where its inputs are clamped to the data",
+    "left_atmosphere_table": "the flight went beyond the atmosphere table, where density is extrapolated",
+}
+
+logger = logging.getLogger("skipline")
+
+
+def fly(
+    scenario: str | Path | Scenario = "lunar-return", *, law: str | Path | Law | None = None
+) -> Trajectory:
+    """Fly the scenario's entry through its true air. A flight that does not arrive says so in `status`."""
+    loaded = load_scenario(scenario)
+    setup = flight_setup(loaded, law)
+    entry = [loaded.entry.speed_m_s, loaded.entry.flight_path_angle_deg, loaded.entry.altitude_m]
+    row, history = fly_history(setup, Cases.undispersed(np.array([entry])))
+    figures = {name: column[0].item() for name, column in row.items() if not name.startswith("navigation")}
+    for flag, caution in _CAUTIONS.items():
+        if figures[flag]:
+            logger.warning(caution)
+    summary = {
+        "scenario": loaded.name,
+        "law": setup.law.name,
+        "law_fits_scenario": not design_differences(loaded, setup.law),
+        "status": FlightStatus(figures.pop("status")).label,
+        **dict(zip(ENTRY_FIELDS, entry, strict=True)),
+        **figures,
+    }
+    return Trajectory(summary, history)

@@ -1,0 +1,60 @@
+"""Finding a law, and pairing it with the scenario it is to fly in."""
+
+import logging
+from pathlib import Path
+
+import fits
+from fits import law_file
+from fits.law import Law
+from guidance.errors import InputError
+from sim.flight import FlightSetup
+from skipline.scenario import Scenario
+from skipline.scenario.base import differing_keys
+from skipline.wording import quote
+
+DEFAULT_LAW = "lunar-return"
+_SHIPPED = Path(fits.__file__).parent / "laws"
+_DESIGN_SECTIONS = ("planet", "atmosphere", "vehicle", "heating", "target", "limits")
+
+logger = logging.getLogger("skipline")
+
+
+def shipped_laws() -> list[str]:
+    return sorted(path.stem for path in _SHIPPED.glob("*.law"))
+
+
+def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
+    """A shipped law by name, or a law file."""
+    if isinstance(source, Law):
+        return source
+    if isinstance(source, str) and source in shipped_laws():
+        return law_file.load_law(_SHIPPED / f"{source}.law")
+    if not Path(source).exists():
+        raise InputError(
+            f"no law file {quote(str(source))}; the shipped laws are {', '.join(shipped_laws())}"
+        )
+    return law_file.load_law(source)
+
+
+def design_differences(scenario: Scenario, law: Law) -> list[str]:
+    """The keys in which the scenario's design problem is not the one the law was fitted for."""
+    keys = differing_keys(scenario, Scenario.from_dict(law.scenario))
+    return [key for key in keys if key.partition(".")[0] in _DESIGN_SECTIONS]
+
+
+def flight_setup(scenario: Scenario, law: str | Path | Law | None = None) -> FlightSetup:
+    loaded = load_law(law or scenario.guidance.law or DEFAULT_LAW)
+    if keys := design_differences(scenario, loaded):
+        logger.warning(
+            "the law %s was not designed for this scenario, which differs in %s; skipline design makes one that is",
+            quote(loaded.name),
+            ", ".join(keys),
+        )
+    guidance = scenario.guidance
+    return FlightSetup(
+        scenario.truth_problem(),
+        loaded,
+        guidance.interval_s,
+        scenario.truth.steps_per_interval,
+        guidance.adaptive,
+    )

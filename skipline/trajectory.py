@@ -1,0 +1,37 @@
+"""One path, optimised or flown, as users get it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from guidance.arrays import Columns
+from skipline.outputs import write_history
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """`summary` has the fields of the command's JSON, and each is an attribute too: `result.heat_j_m2`."""
+
+    summary: dict[str, Any]
+    _columns: Columns = field(repr=False)
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """A row for each point of the path."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns)
+
+    def save_history(self, path: str | Path) -> None:
+        """Write the history as CSV."""
+        write_history(Path(path), self._columns)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["summary"][name]
+        except KeyError:
+            raise AttributeError(f"a Trajectory has no {name!r}; its figures are in .summary") from None
