@@ -8,7 +8,7 @@ import numpy as np
 
 from guidance.arrays import Columns, Floats
 from guidance.workers import worker_pool
-from sim.study.estimates import CONFIDENCE, Moments, OrderStatistics, percentile_ranks, rate
+from sim.study.estimates import CONFIDENCE, Batches, Moments, OrderStatistics, percentile_ranks, rate
 from sim.study.table import CaseTable
 from sim.study.tolerance import Tolerance
 
@@ -67,6 +67,22 @@ def summarize(table: CaseTable, tolerance: Tolerance, workers: int | None = None
     }
 
 
+def percentiles(batches: Batches) -> dict[str, Any]:
+    """The count of the values, and each percentile with its confidence bounds."""
+    ordered = OrderStatistics(batches)
+    ranks = {str(percent): percentile_ranks(percent, ordered.count) for percent in PERCENTS}
+    selected = ordered.select([rank for three in ranks.values() for rank in three])
+    found = {
+        percent: {
+            "value": _finite(selected[rank]),
+            "low": _finite(selected[low]),
+            "high": _finite(selected[high]),
+        }
+        for percent, (rank, low, high) in ranks.items()
+    }
+    return {"count": ordered.count, "percentiles": found}
+
+
 def _describe(table: CaseTable, name: str) -> dict[str, Any]:
     """Percentiles over all flights (of the magnitude, for a miss), and moments of those that arrived."""
     moments = Moments()
@@ -76,18 +92,9 @@ def _describe(table: CaseTable, name: str) -> dict[str, Any]:
         moments.add(values)
         extremes += [values.min(), values.max()] if len(values) else []
 
-    ordered = OrderStatistics(lambda: _ranked_values(table, name))
-    ranks = {percent: percentile_ranks(percent, ordered.count) for percent in PERCENTS}
-    selected = ordered.select([rank for three in ranks.values() for rank in three])
     return {
-        "count": ordered.count,
         "percentiles_of": "magnitude" if name in MISSES else "value",
-        "percentiles": {
-            str(percent): dict(
-                zip(("value", "low", "high"), (_finite(selected[r]) for r in three), strict=True)
-            )
-            for percent, three in ranks.items()
-        },
+        **percentiles(lambda: _ranked_values(table, name)),
         "arrived": {
             "count": moments.count,
             "mean": moments.mean if moments.count else None,

@@ -1,0 +1,111 @@
+"""Which dispersions drive each result: Sobol' indices from flights that swap one dispersion at a time.
+
+No model is fitted, so density and sensor noise, and effects that are even or otherwise not linear, all count.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from guidance.arrays import Columns, Floats
+from guidance.progress import Progress
+from guidance.workers import WorkerPool
+from sim.cases import Cases
+from sim.sampling import Sampler
+from sim.study.evaluate import StudyJob, fly_and_judge
+
+DENSITY_NOISE = "density_noise"
+SENSOR_NOISE = "accelerometer_noise"
+RESULTS = ("speed_error_m_s", "altitude_error_m", "heat_j_m2", "peak_load_g", "peak_heat_rate_w_m2")
+
+_PAIR_LIMITS = (256, 4096)
+_FEWEST_USABLE = 30  # flights, or failures when ranking what fails them
+_CLIPPED_TAIL = 0.005  # a few wild flights would otherwise own the variance
+
+Group = tuple[str, ...]
+
+
+def rank_drivers(job: StudyJob, pool: WorkerPool, progress: Progress) -> dict[str, Any]:
+    """For each result that varies, the dispersions' shares of its variance, the largest first."""
+    if not isinstance(job.source, Sampler):
+        return {}
+    pairs = int(np.clip(job.source.count // 8, *_PAIR_LIMITS))
+    independent = replace(job.source.dispersions, sampling="random")
+    sampler = replace(job.source, dispersions=independent, count=2 * pairs)
+    experiment = StudyJob(job.setup, sampler, job.tolerance)
+    groups = _groups(sampler, sampler.cases(np.arange(pairs)))
+    if not groups:
+        return {}
+    swaps = [(), tuple(name for group in groups for name in group), *groups]
+    flights = []
+    for flown in pool.map(_fly_swapped, experiment, swaps):
+        flights.append(flown)
+        progress("Ranking dispersions", len(flights), len(swaps))
+
+    arrived = np.logical_and.reduce([flown["arrived"] for flown in flights])
+    outcomes = {name: _clipped(np.array([flown[name][arrived] for flown in flights])) for name in RESULTS}
+    successes = np.array([flown["success"] for flown in flights], dtype=float)
+    if _FEWEST_USABLE <= successes[0].sum() <= pairs - _FEWEST_USABLE:
+        outcomes["success"] = successes
+    return {
+        name: _ranking(groups, values)
+        for name, values in outcomes.items()
+        if values.shape[1] >= _FEWEST_USABLE and np.ptp(values, axis=1).all()
+    }
+
+
+def sobol_indices(first: Floats, second: Floats, swapped: Floats) -> tuple[float, float]:
+    """The share of variance an input causes alone, and with its interactions.
+
+    `swapped` has that input from the second sample and the rest from the first. The estimator works on
+    correlations, less the chance correlation of the two samples.
+    """
+    correlation = np.corrcoef([first, second, swapped])
+    total = float(np.clip(1 - correlation[0, 2], 0, 1))
+    return float(np.clip(correlation[1, 2] - correlation[0, 2] * correlation[0, 1], 0, total)), total
+
+
+def _groups(sampler: Sampler, cases: Cases) -> list[Group]:
+    """What varies. Correlated fields cannot be swapped apart, so they are ranked as one."""
+    groups: list[Group] = [(name,) for name, values in cases.values.items() if np.any(values != values[0])]
+    for pair in sampler.dispersions.correlations:
+        linked = [group for group in groups if pair.first in group or pair.second in group]
+        if len(linked) == 2 and pair.coefficient:
+            groups = [group for group in groups if group not in linked] + [linked[0] + linked[1]]
+    if cases.density_noise.any():
+        groups.append((DENSITY_NOISE,))
+    if cases.values["accelerometer_noise_m_s2"].any():
+        groups.append((SENSOR_NOISE,))
+    return groups
+
+
+def _fly_swapped(experiment: StudyJob, swapped: Group) -> Columns:
+    """The first half of the experiment's cases, with the swapped dispersions of the second half."""
+    first, second = map(experiment.source.cases, np.arange(experiment.source.count).reshape(2, -1))
+    cases = Cases(
+        {name: (second if name in swapped else first).values[name] for name in first.values},
+        (second if DENSITY_NOISE in swapped else first).density_noise,
+        (second if SENSOR_NOISE in swapped else first).sensor_seed,
+    )
+    flown = fly_and_judge(experiment.setup, cases, experiment.tolerance)
+    return {name: flown[name] for name in (*RESULTS, "success")} | {"arrived": flown["status"] == "arrived"}
+
+
+def _clipped(values: Floats) -> Floats:
+    if not values.size:
+        return values
+    low, high = np.quantile(values[:2], [_CLIPPED_TAIL, 1 - _CLIPPED_TAIL])
+    return np.asarray(np.clip(values, low, high))
+
+
+def _ranking(groups: list[Group], values: Floats) -> dict[str, Any]:
+    indices = [sobol_indices(values[0], values[1], swapped) for swapped in values[2:]]
+    ranked = sorted(zip(groups, indices, strict=True), key=lambda pair: -pair[1][1])
+    return {
+        "pairs": values.shape[1],
+        "ranking": [
+            {"dispersions": list(group), "alone": alone, "total": total} for group, (alone, total) in ranked
+        ],
+        "unexplained": max(0.0, 1 - sum(alone for alone, _ in indices)),
+    }

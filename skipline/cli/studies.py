@@ -1,0 +1,138 @@
+"""`skipline montecarlo`, `replay` and `report`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from skipline.cli.options import HistoryOption, JsonOption, SetOption, UnitsOption, parse_settings
+from skipline.cli.screen import print_fields, print_json, print_result, print_table
+from skipline.cli.terminal import showing_progress
+from skipline.fields import Units
+from skipline.outputs import check_writable
+from skipline.studies import tables
+
+if TYPE_CHECKING:
+    from skipline.studies.results import Study
+
+StudyArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")]
+
+
+def montecarlo(
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The study's folder.")],
+    scenario: Annotated[
+        str | None,
+        typer.Argument(metavar="[SCENARIO]", help="A TOML file or a built-in name.  [default: lunar-return]"),
+    ] = None,
+    cases: Annotated[
+        str | None, typer.Option("-n", "--cases", metavar="N", help="Number of cases.  [default: 10000]")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="Chooses the cases.  [default: 0]")] = None,
+    law: Annotated[
+        str | None, typer.Option("--law", metavar="LAW", help="A shipped law's name, or a law file.")
+    ] = None,
+    entries: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv", help="Fly just these entry states, undispersed, with perfect sensors."
+        ),
+    ] = None,
+    optimal: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|all", help="Find the optimum of the first N cases; 0 for none.  [default: 200]"
+        ),
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish the study in DIR.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the study in DIR.")] = False,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Fly dispersed entries; write a table, plots and a report."""
+    from skipline.studies import launch
+
+    with showing_progress() as progress:
+        study = launch.montecarlo(
+            scenario,
+            out=out,
+            overrides=parse_settings(settings),
+            cases=_count(cases),
+            seed=seed,
+            law=law,
+            entries=entries,
+            optimal=_count(optimal),
+            workers=workers,
+            scheduler=scheduler,
+            resume=resume,
+            overwrite=overwrite,
+            units=units,
+            progress=progress,
+        )
+    _print_study(study, as_json, units)
+
+
+def replay(
+    folder: StudyArgument,
+    case: Annotated[int, typer.Argument(metavar="CASE", help="The case's number, from 0.")],
+    history: HistoryOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Fly one case of a study again, with its full history."""
+    from skipline.studies import results
+
+    check_writable(history)
+    flight = results.replay(folder, case)
+    if history is not None:
+        flight.save_history(history)
+    print_result(flight.summary, as_json=as_json, units=units)
+
+
+def report(folder: StudyArgument, as_json: JsonOption = False, units: UnitsOption = Units.SI) -> None:
+    """Write a study's plots and HTML page again, and show its summary."""
+    from skipline.studies import results
+
+    study = results.load_study(folder)
+    results.report(study, units=units)
+    _print_study(study, as_json, units)
+
+
+def _count(text: str | None) -> Any:
+    """A number written as 1000000, 1,000,000 or 1e6. Other text goes on, to be accepted or refused."""
+    if text is None:
+        return None
+    try:
+        number = float(re.sub(r",(?=\d{3}\b)", "", text))
+    except ValueError:
+        return text.strip().lower()
+    return int(number) if number.is_integer() and abs(number) < 1e15 else text
+
+
+def _print_study(study: "Study", as_json: bool, units: Units) -> None:
+    from sim.study.folder import TABLE
+    from skipline.studies.inputs import PAGE_FILE
+
+    summary = study.summary
+    files = {"table": study.folder / TABLE, "report": study.folder / PAGE_FILE}
+    if as_json:
+        print_json(summary | files)
+        return
+    print_fields({}, title=tables.title(summary))
+    for table in (
+        tables.outcomes(summary, units),
+        tables.percentiles(summary, units, detailed=False),
+        tables.miss_split(summary, units),
+        tables.drivers(summary, most=2),
+    ):
+        if table.rows:
+            print()
+            print_table(table.headings, table.rows, table.title)
+    print()
+    worst = ", ".join(str(case["case"]) for case in summary["worst_cases"]["miss"])
+    print_fields({"largest_misses": f"cases {worst}"} | files)

@@ -1,0 +1,1 @@
+"""Plots, kept apart from the physics."""

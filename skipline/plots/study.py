@@ -1,0 +1,166 @@
+"""The figures of a study. Each takes SI columns and returns a matplotlib Figure."""
+
+import io
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from guidance.arrays import Columns
+from sim.study.tolerance import Tolerance
+from skipline.fields import Units, describe
+
+BLUE, ORANGE, RED, GREY, PALE = "#1f6fb2", "#e08a1e", "#c62828", "#555555", "#dde3ea"
+
+_WIDTH_IN = 11.0
+_DPI = 120
+_BARS = 6
+
+
+def png(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=_DPI)
+    return image.getvalue()
+
+
+def paths_figure(corridor: Columns, typical: list[Columns], worst: list[Columns], units: Units) -> Figure:
+    """Flown histories over the envelope of the optimal paths that the law was fitted to."""
+    figure, panels = _panels(2)
+    along = describe("range_m", units)
+    envelopes = {"altitude_m": "altitude_{}_m", "speed_m_s": "speed_{}_m_s"}
+    for axes, (name, envelope) in zip(panels, envelopes.items(), strict=True):
+        field = describe(name, units)
+        low, high = (field.convert(corridor[envelope.format(side)]) for side in ("low", "high"))
+        axes.fill_between(along.convert(corridor["range_m"]), low, high, color=PALE, label="Optimal corridor")
+        for histories, label, style in (
+            (typical, f"First {len(typical)} cases", {"color": BLUE, "alpha": 0.5, "linewidth": 0.6}),
+            (worst, "Largest misses", {"color": RED, "linewidth": 0.8}),
+        ):
+            lines = [
+                np.column_stack([along.convert(h["range_m"]), field.convert(h[name])]) for h in histories
+            ]
+            axes.add_collection(LineCollection(lines, label=label, **style))
+        axes.set(xlabel=along.heading, ylabel=field.heading)
+        axes.autoscale_view()
+    panels[1].legend(loc="lower left")
+    return figure
+
+
+def misses_figure(cases: Columns, tolerance: Tolerance, units: Units) -> Figure:
+    """Where flights end, and how much of the miss is guidance and how much navigation."""
+    figure, (scatter, *tails) = _panels(3)
+    arrived = _where(cases, cases["status"] == "arrived")
+    _scatter_outcomes(scatter, arrived, "speed_error_m_s", "altitude_error_m", units)
+    width = describe("speed_error_m_s", units).convert(tolerance.speed_m_s)
+    height = describe("altitude_error_m", units).convert(tolerance.altitude_m)
+    # add_artist leaves the limits alone, so the box shows only when flights come near it.
+    scatter.add_artist(
+        Rectangle((-width, -height), 2 * width, 2 * height, fill=False, color=GREY, linestyle="--")
+    )
+    for axes, name in zip(tails, ("speed_error_m_s", "altitude_error_m"), strict=True):
+        field = describe(name, units)
+        parts = (
+            ("", "Whole miss", GREY),
+            ("guidance_", "Guidance", BLUE),
+            ("navigation_", "Navigation", ORANGE),
+        )
+        for prefix, label, colour in parts:
+            ordered = np.sort(np.abs(arrived[prefix + name]))
+            beyond = 1 - np.arange(len(ordered)) / len(cases["status"])  # failed flights never drop out
+            axes.plot(field.convert(ordered), beyond, color=colour, label=label, drawstyle="steps-pre")
+        axes.set(xlabel=f"|{field.label}| ({field.unit})", ylabel="Share of flights beyond", yscale="log")
+        axes.set_xlim(left=0)
+    tails[0].legend(loc="upper right")
+    return figure
+
+
+def heat_figure(cases: Columns, units: Units) -> Figure | None:
+    """Flown against optimal heat, or None if no flight that arrived has an optimum."""
+    compared = _where(cases, np.isfinite(cases["heat_excess_percent"]))
+    if not len(compared["status"]):
+        return None
+    figure, (scatter, histogram) = _panels(2)
+    heat = describe("heat_j_m2", units)
+    optimal = heat.convert(compared["optimal_heat_j_m2"])
+    scatter.axline((optimal[0], optimal[0]), slope=1, color=GREY, linewidth=0.8, label="Flown = optimal")
+    scatter.plot(optimal, heat.convert(compared["heat_j_m2"]), ".", color=BLUE, markersize=4)
+    scatter.set(xlabel=f"Optimal heat ({heat.unit})", ylabel=f"Flown heat ({heat.unit})")
+    scatter.legend(loc="upper left")
+
+    raw, corrected = compared["heat_excess_percent"], compared["corrected_heat_excess_percent"]
+    edges = np.histogram_bin_edges(np.concatenate([raw, corrected]), bins=40).tolist()
+    histogram.hist(corrected, edges, color=BLUE, label="Corrected for the end miss")
+    histogram.hist(raw, edges, histtype="step", color=ORANGE, linewidth=1.3, label="Raw")
+    histogram.set(xlabel="Heat over the case's own optimum (%)", ylabel="Cases")
+    histogram.legend(loc="upper right")
+    return figure
+
+
+def entries_figure(cases: Columns, units: Units) -> Figure:
+    figure, panels = _panels(3)
+    for axes, name in zip(panels, ("entry_speed_m_s", "peak_load_g", "heat_j_m2"), strict=True):
+        _scatter_outcomes(axes, cases, "entry_flight_path_angle_deg", name, units)
+    _legend_above(figure, panels[0])
+    return figure
+
+
+def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figure | None:
+    """For each result, bars of (dispersion, share alone, share with interactions)."""
+    if not rankings:
+        return None
+    rows = math.ceil(len(rankings) / 2)
+    figure = Figure(figsize=(_WIDTH_IN, 0.6 + 1.9 * rows), layout="constrained")
+    for index, (result, ranking) in enumerate(rankings.items()):
+        axes = _styled(figure.add_subplot(rows, 2, index + 1))
+        labels, alone, total = zip(*ranking[:_BARS], strict=True)
+        places = range(len(labels))
+        axes.barh(places, 100 * np.array(total), color="#a9c9e6", label="With interactions")
+        axes.barh(places, 100 * np.array(alone), color=BLUE, label="Alone")
+        axes.set_yticks(places, [label.replace(" + ", " +\n") for label in labels])
+        axes.set(xlim=(0, 100), ylim=(_BARS - 0.5, -0.5), title=result)
+        if index >= len(rankings) - 2:
+            axes.set_xlabel("Share of variance (%)")
+    _legend_above(figure, axes)
+    return figure
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(_WIDTH_IN, 4.0), layout="constrained")
+    return figure, [_styled(axes) for axes in figure.subplots(1, count)]
+
+
+def _legend_above(figure: Figure, axes: Axes) -> None:
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
+
+
+def _styled(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#eeeeee")
+    axes.set_axisbelow(True)
+    axes.ticklabel_format(useOffset=False)
+    return axes
+
+
+def _where(cases: Columns, chosen: np.ndarray) -> Columns:
+    return {name: values[chosen] for name, values in cases.items()}
+
+
+def _scatter_outcomes(axes: Axes, cases: Columns, across: str, up: str, units: Units) -> None:
+    arrived, crowded = cases["status"] == "arrived", len(cases["status"]) > 500
+    kinds: list[tuple[np.ndarray, dict[str, Any]]] = [
+        (
+            cases["success"],
+            {"label": "Success", "color": BLUE, "marker": ".", "markersize": 2 if crowded else 6},
+        ),
+        (arrived & ~cases["success"], {"label": "Missed", "color": ORANGE, "marker": "^", "markersize": 4}),
+        (~arrived, {"label": "Did not arrive", "color": RED, "marker": "x", "markersize": 4}),
+    ]
+    x, y = describe(across, units), describe(up, units)
+    for chosen, style in kinds:
+        if chosen.any():
+            axes.plot(x.convert(cases[across][chosen]), y.convert(cases[up][chosen]), linestyle="", **style)
+    axes.set(xlabel=x.heading, ylabel=y.heading)

@@ -1,0 +1,154 @@
+"""Start or resume a study."""
+
+import errno
+import logging
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Integral
+from pathlib import Path
+from typing import Literal
+
+from fits.law import Law
+from guidance.errors import ComputationError, InputError
+from guidance.progress import Progress, silent
+from guidance.workers import worker_pool
+from sim.sampling import ListedCases
+from sim.study.folder import StudyFolder
+from sim.study.manifest import MAX_CASES, MAX_SEED, Manifest
+from sim.study.run import complete_study
+from skipline.fields import Units
+from skipline.laws import flight_setup
+from skipline.outputs import check_writable
+from skipline.readers.entries import read_entries
+from skipline.scenario import Scenario, load_scenario
+from skipline.studies.inputs import LAW_FILE, SCENARIO_FILE, StudyInputs, stored_entries
+from skipline.studies.page import write_report
+from skipline.studies.results import Study, display_units, load_study
+from skipline.wording import quote
+
+DEFAULT_CASES = 10_000
+DEFAULT_OPTIMAL_CASES = 200
+
+_log = logging.getLogger("skipline")
+
+
+def montecarlo(
+    scenario: str | Path | Scenario | None = None,
+    *,
+    out: str | Path,
+    overrides: Mapping[str, object] | None = None,
+    cases: int | None = None,
+    seed: int | None = None,
+    law: str | Path | Law | None = None,
+    entries: str | Path | None = None,
+    optimal: int | Literal["all"] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    units: Units | str = "si",
+    progress: Progress = silent,
+) -> Study:
+    """Fly dispersed cases, and write their table, summary, plots and report to the folder `out`.
+
+    By default: `lunar-return`, 10,000 cases, seed 0, the scenario's law, and optima for the first 200 cases.
+    `entries` is a file of entry states to fly undispersed instead. With `resume`, whatever is not given is
+    taken from the folder, and whatever is given must match it. `units` is for the plots and the report.
+    """
+    if resume and overwrite:
+        raise InputError("give resume or overwrite, not both")
+    folder, shown_units = StudyFolder(Path(out).expanduser()), display_units(units)
+    check_writable(folder.path, folder=True)
+    stored = folder.manifest() if resume and folder.holds_study() else None
+    cases, seed = _whole("the number of cases", cases, 1, MAX_CASES), _whole("the seed", seed, 0, MAX_SEED)
+    if entries is not None and cases is not None:
+        raise InputError("give entries or a number of cases, not both: every listed entry is flown once")
+    inputs = _gather(folder, stored, scenario, overrides, law, entries, cases, seed, optimal)
+    manifest, job = inputs.manifest(), inputs.job()
+    folder.check(manifest, resume=resume, overwrite=overwrite)
+    if resume and stored is None:
+        _log.warning("%s holds no study to resume, so a new one starts there", folder.path)
+
+    with worker_pool(workers, scheduler) as pool, folder.locked():
+        folder.check(manifest, resume=resume, overwrite=overwrite)  # another run may have come first
+        with _advising_resume(folder):
+            folder.begin(manifest, inputs.copies(), resume=resume)
+            complete_study(folder, manifest, job, pool, workers, progress)
+            study = load_study(folder.path)
+            write_report(folder, inputs, study.summary, shown_units)
+    _warn_of_extrapolation(study)
+    return study
+
+
+def _gather(
+    folder: StudyFolder,
+    stored: Manifest | None,
+    scenario: str | Path | Scenario | None,
+    overrides: Mapping[str, object] | None,
+    law: str | Path | Law | None,
+    entries: str | Path | None,
+    cases: int | None,
+    seed: int | None,
+    optimal: int | str | None,
+) -> StudyInputs:
+    """Each input as given, else as stored in the study being resumed, else its default."""
+
+    def copy_of(name: str) -> Path | None:
+        return (
+            folder.path / name if stored and name in stored.files and (folder.path / name).exists() else None
+        )
+
+    if scenario is None:
+        scenario = copy_of(SCENARIO_FILE) or "lunar-return"
+    loaded = load_scenario(scenario, overrides)
+    if law is None and loaded.guidance.law is None:
+        law = copy_of(LAW_FILE)
+    listed = stored_entries(folder, stored) if stored else None
+    if entries is not None:
+        read = read_entries(entries)
+        listed = ListedCases(read.states, read.labels)
+    if listed is not None and cases not in (None, listed.count):
+        raise InputError(
+            f"cannot resume {folder.path} with {cases:,} cases: it flies {listed.count:,} entries"
+        )
+    count = listed.count if listed is not None else cases or (stored.cases if stored else DEFAULT_CASES)
+    if seed is None:
+        seed = stored.seed if stored else 0
+    asked = count if optimal == "all" else _whole('optimal, unless "all",', optimal, 0, MAX_CASES)
+    if asked is None:
+        asked = stored.optimal_cases if stored else DEFAULT_OPTIMAL_CASES
+    return StudyInputs(loaded, flight_setup(loaded, law), listed, count, seed, min(asked, count))
+
+
+def _whole(name: str, value: object, lowest: int, highest: int) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+        raise InputError(f"{name} must be a whole number from {lowest} to {highest:,}, not {quote(value)}")
+    return int(value)
+
+
+@contextmanager
+def _advising_resume(folder: StudyFolder) -> Iterator[None]:
+    advice = "finished cases are kept, and --resume completes the study"
+    try:
+        yield
+    except KeyboardInterrupt:
+        _log.info("stopping; %s", advice)
+        raise
+    except ComputationError as error:
+        raise ComputationError(f"{error}; {advice}") from error
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise ComputationError(
+            f"cannot write to {folder.path}: {os.strerror(error.errno)}; {advice}"
+        ) from error
+
+
+def _warn_of_extrapolation(study: Study) -> None:
+    if count := study.summary["left_atmosphere_table"]:
+        _log.warning(
+            "%s flights went beyond the atmosphere table, where density is extrapolated", f"{count:,}"
+        )

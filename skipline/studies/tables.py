@@ -1,0 +1,177 @@
+"""A study's summary as tables of text, for the screen and for the page."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from skipline.fields import Field, Units, describe
+
+Summary = dict[str, Any]
+
+_KEY_RESULTS = (
+    "speed_error_m_s",
+    "altitude_error_m",
+    "peak_load_g",
+    "peak_heat_rate_w_m2",
+    "heat_j_m2",
+    "heat_excess_percent",
+    "corrected_heat_excess_percent",
+)
+_MISS_PARTS = {"Whole miss": "", "Guidance": "guidance_", "Navigation": "navigation_"}
+_WORST_TITLES = {
+    "miss": "Largest misses",
+    "peak_load_g": "Highest loads",
+    "corrected_heat_excess_percent": "Most heat over the optimum",
+}
+_SMALLEST_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class TextTable:
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+
+
+def outcomes(summary: Summary, units: Units) -> TextTable:
+    cases, optimal = summary["cases"], summary["optimal"]
+
+    def rate_row(label: str, rate: dict[str, Any]) -> list[str]:
+        interval = f"{percent(rate['low'], cases)} to {percent(rate['high'], cases)}"
+        return [label, f"{rate['count']:,}", percent(rate["rate"], cases), interval]
+
+    def count_row(label: str, count: int, total: int = cases) -> list[str]:
+        return [label, f"{count:,}", percent(count / total, total), ""]
+
+    rows = [rate_row(f"Success: within {tolerance_text(summary, units)}", summary["success"])]
+    rows.append(rate_row("Arrived", summary["arrived"]))
+    rows += [
+        count_row(_words(name), count) for name, count in summary["statuses"].items() if name != "arrived"
+    ]
+    flags = {"left_law_domain": "Left the law's domain", "left_atmosphere_table": "Left the atmosphere table"}
+    rows += [count_row(label, summary[name]) for name, label in flags.items() if summary[name]]
+    if optimal["asked"]:
+        rows.append(
+            count_row(f"Optimum found, of {optimal['asked']:,} asked", optimal["found"], optimal["asked"])
+        )
+    return TextTable("Outcomes", ["", "Cases", "Share (%)", "95 % interval"], rows)
+
+
+def percentiles(summary: Summary, units: Units, *, detailed: bool) -> TextTable:
+    """Detailed: every result and percentile, each with its bounds on a second line."""
+    results = summary["results"]
+    names = list(results) if detailed else [name for name in _KEY_RESULTS if name in results]
+    percents = list(results["heat_j_m2"]["percentiles"]) if detailed else ["50", "99", "99.9"]
+    rows = []
+    for name in names:
+        field, result = describe(name, units), results[name]
+        label = f"|{field.label}|" if result["percentiles_of"] == "magnitude" else field.label
+        cells = [_percentile(field, result["percentiles"][percent], detailed) for percent in percents]
+        rows.append([f"{label} ({field.unit})", f"{result['count']:,}", *cells])
+    return TextTable("Percentiles", ["", "Cases", *(f"{percent} %" for percent in percents)], rows)
+
+
+def moments(summary: Summary, units: Units) -> TextTable:
+    rows = []
+    for name, result in summary["results"].items():
+        field, arrived = describe(name, units), result["arrived"]
+        cells = [brief(field, arrived[key]) for key in ("mean", "standard_deviation", "min", "max")]
+        rows.append([field.heading, *cells])
+    return TextTable("Flights that arrived", ["", "Mean", "Standard deviation", "Lowest", "Highest"], rows)
+
+
+def miss_split(summary: Summary, units: Units) -> TextTable:
+    columns = [
+        (name, percent) for name in ("speed_error_m_s", "altitude_error_m") for percent in ("50", "99")
+    ]
+    headings = [
+        f"{name.split('_')[0].title()} {percent} % ({describe(name, units).unit})"
+        for name, percent in columns
+    ]
+    parts = {
+        label: {name: summary["results"][prefix + name] for name, _ in columns}
+        for label, prefix in _MISS_PARTS.items()
+    }
+    if perfect := summary["perfect_sensors"]:
+        parts[f"With perfect sensors ({perfect['speed_error_m_s']['count']:,} cases)"] = perfect
+    rows = []
+    for label, part in parts.items():
+        cells = [
+            _percentile(describe(name, units), part[name]["percentiles"][percent])
+            for name, percent in columns
+        ]
+        rows.append([label, *cells])
+    return TextTable("Where the miss comes from", ["", *headings], rows)
+
+
+def drivers(summary: Summary, most: int) -> TextTable:
+    rows = []
+    for name, result in summary["drivers"].items():
+        leading = [driver for driver in result["ranking"][:most] if driver["total"] >= _SMALLEST_SHARE]
+        shares = ", ".join(
+            f"{driver_label(driver).lower()} ({100 * driver['total']:.0f})" for driver in leading
+        )
+        rows.append([describe(name).label, f"{100 * result['unexplained']:.0f}", shares])
+    headings = ["", "Unexplained (%)", "Share of variance, with interactions (%)"]
+    return TextTable("Dispersions that drive each result", headings, rows)
+
+
+def worst_cases(summary: Summary, units: Units) -> list[TextTable]:
+    tables = []
+    for kind, cases in summary["worst_cases"].items():
+        if not cases:
+            continue
+        names = [
+            name for name in cases[0] if name != "case" and any(case[name] is not None for case in cases)
+        ]
+        fields = {name: describe(name, units) for name in names}
+        rows = [
+            [str(case["case"]), *(brief(field, case[name]) for name, field in fields.items())]
+            for case in cases
+        ]
+        tables.append(
+            TextTable(_WORST_TITLES[kind], ["Case", *(field.heading for field in fields.values())], rows)
+        )
+    return tables
+
+
+def title(summary: Summary) -> str:
+    listed = summary["sampling"] == "entries"
+    cases = "listed entries" if listed else f"cases ({summary['sampling']} sampling, seed {summary['seed']})"
+    return f"{summary['scenario']}: {summary['cases']:,} {cases}, law {summary['law']}"
+
+
+def tolerance_text(summary: Summary, units: Units) -> str:
+    speed, altitude = describe("speed_error_m_s", units), describe("altitude_error_m", units)
+    tolerance = summary["tolerance"]
+    return (
+        f"{speed.format(tolerance['speed_m_s'])} {speed.unit} and "
+        f"{altitude.format(tolerance['altitude_m'])} {altitude.unit}"
+    )
+
+
+def driver_label(driver: dict[str, Any]) -> str:
+    return " + ".join(describe(name).label for name in driver["dispersions"])
+
+
+def percent(fraction: float, cases: int) -> str:
+    """With enough digits that one failure never rounds to 100."""
+    return f"{100 * fraction:.{max(1, math.ceil(math.log10(cases)) - 2)}f}"
+
+
+def brief(field: Field, value: object) -> str:
+    """Four significant digits, or all those before the decimal point."""
+    if not isinstance(value, float):
+        return field.format(value)
+    shown = field.convert(value)
+    return f"{shown:,.0f}" if 1000 <= abs(shown) < 1e12 else f"{shown:.4g}"
+
+
+def _percentile(field: Field, percentile: dict[str, float | None], with_bounds: bool = False) -> str:
+    value = "failed" if percentile["value"] is None else brief(field, percentile["value"])
+    low, high = ("?" if percentile[end] is None else brief(field, percentile[end]) for end in ("low", "high"))
+    return f"{value}\n{low} to {high}" if with_bounds else value
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
