@@ -1,11 +1,12 @@
 """The planar capsule's physics as CasADi expressions."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import casadi
 import numpy as np
 
-from guidance.arrays import Real
+from guidance.arrays import Floats, Real
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.planar import (
     Aerodynamics,
@@ -17,11 +18,10 @@ from guidance.model.planar import (
 )
 from guidance.model.problem import STANDARD_GRAVITY_M_S2, EntryProblem
 
-STATES = ("speed", "angle", "altitude", "range")
-
 
 class Flight(NamedTuple):
-    rates: dict[str, Real]
+    rates: tuple[Real, Real, Real, Real]
+    """Of speed, flight-path angle, altitude and range."""
     heat_rate_w_m2: Real
     load_g: Real
 
@@ -29,7 +29,7 @@ class Flight(NamedTuple):
 def flight(
     problem: EntryProblem, speed: Real, angle: Real, altitude: Real, cos_control: Real, sin_control: Real
 ) -> Flight:
-    """Rates, heating and load in SI, for symbols or for columns of numbers.
+    """Rates, heating and load in SI.
 
     A control inside the unit circle stands for fast switching between +u and -u. The load is then that of
     either side, not of their mean, so it is taken from the cosine alone.
@@ -41,15 +41,27 @@ def flight(
     rates = state_rates(problem.planet, speed, casadi.sin(angle), casadi.cos(angle), altitude, lift, drag)
     radiative = casadi.exp(radiative_exponent(heat, log_density, casadi.log(speed)))
     return Flight(
-        dict(zip(STATES, rates, strict=True)),
+        rates,
         heat_rate(heat, speed, casadi.exp(log_density / 2), radiative),
         casadi.sqrt(drag**2 + full_lift**2 * (1 - cos_control**2)) / STANDARD_GRAVITY_M_S2,
     )
 
 
+def sample_flight(
+    problem: EntryProblem, states: Mapping[str, Floats], cos_control: Floats, sin_control: Floats
+) -> Flight:
+    """`flight` along a path, as arrays."""
+    symbols = casadi.SX.sym("point", 5)
+    now = flight(problem, *casadi.vertsplit(symbols))
+    function = casadi.Function(
+        "flight", [symbols], [casadi.vertcat(*now.rates, now.heat_rate_w_m2, now.load_g)]
+    )
+    points = np.array([states["speed"], states["angle"], states["altitude"], cos_control, sin_control])
+    *rates, heat_rate_w_m2, load_g = function.map(points.shape[1])(points).full()
+    return Flight(tuple(rates), heat_rate_w_m2, load_g)
+
+
 def _log_density(atmosphere: Atmosphere, altitude_m: Real) -> Real:
-    if not isinstance(altitude_m, casadi.SX):
-        return casadi.DM(atmosphere.log_density(altitude_m))
     position, cells = (altitude_m - atmosphere.floor_m) / atmosphere.spacing_m, atmosphere.cells
     if len(cells) == 1:
         index, coefficients = 0, cells[0].tolist()

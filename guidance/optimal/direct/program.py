@@ -22,17 +22,19 @@ _IPOPT = {
     "print_level": 0,
     "sb": "yes",
     "option_file_name": "",
-    "tol": 1e-9,
-    "acceptable_tol": 1e-7,
+    "tol": 1e-8,
+    "acceptable_tol": 1e-6,
+    "acceptable_iter": 5,
     "acceptable_constr_viol_tol": 1e-8,
     "bound_relax_factor": 0.0,
+    # The program is scaled already, and banded but for the constants' few dense rows.
+    "nlp_scaling_method": "none",
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 6,
-    "nlp_scaling_method": "none",
 }
-_COLD = {"mu_init": 1e-1}
-_WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "bound_mult_init_method": "mu-based"}
+_COLD = {"expect_infeasible_problem": "yes"}
+_WARM = {"mu_init": 1e-4, "bound_push": 1e-3, "bound_frac": 1e-3, "bound_mult_init_method": "mu-based"}
 _CAUSES = {
     "Infeasible_Problem_Detected": "the problem is infeasible, at least near the guess",
     "Maximum_Iterations_Exceeded": "the optimiser did not converge within its iteration limit",

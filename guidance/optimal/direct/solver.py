@@ -19,7 +19,7 @@ _DEGREE = 4
 _MAX_DEGREE = 200
 _MAX_NODES = 5000
 _MAX_REFINEMENTS = 16
-_MAX_PIECES = 4
+_MAX_PIECES = 5
 
 
 def solve_control_problem(
@@ -61,7 +61,8 @@ def solve_control_problem(
         ratio = (faults / np.array(tolerances)[:, None]).max(axis=0)
         if not refine or ratio.max() <= 1:
             return _solution(equations, optimum, curve, faults, iterations)
-        pieces = np.clip(np.ceil(ratio ** (1 / mesh.degree)), 1, _MAX_PIECES).astype(int)
+        order = np.where(curve.is_linear, 2, mesh.degree)
+        pieces = np.clip(np.ceil(ratio ** (1 / order)), 1, _MAX_PIECES).astype(int)
         if pieces.sum() * mesh.degree > _MAX_NODES:
             break
         mesh = mesh.split(pieces)
