@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fits.law import Law
     from guidance.errors import ComputationError, InputError, SkiplineError
+    from guidance.optimal.direct.solution import ControlSolution
+    from guidance.optimal.direct.solver import solve_control_problem
+    from guidance.optimal.direct.statement import ControlProblem, Variable
     from skipline.atmospheres import load_atmosphere
     from skipline.corridors import Corridor, corridor, load_corridor
     from skipline.fitting import fit
@@ -25,6 +28,8 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "ComputationError": "guidance.errors",
+    "ControlProblem": "guidance.optimal.direct.statement",
+    "ControlSolution": "guidance.optimal.direct.solution",
     "Corridor": "skipline.corridors",
     "InputError": "guidance.errors",
     "Law": "fits.law",
@@ -32,6 +37,7 @@ _MODULES = {
     "SkiplineError": "guidance.errors",
     "Study": "skipline.studies.results",
     "Trajectory": "skipline.trajectory",
+    "Variable": "guidance.optimal.direct.statement",
     "corridor": "skipline.corridors",
     "fit": "skipline.fitting",
     "fly": "skipline.flights",
@@ -44,10 +50,13 @@ _MODULES = {
     "replay": "skipline.studies.results",
     "report": "skipline.studies.results",
     "solve": "skipline.optima",
+    "solve_control_problem": "guidance.optimal.direct.solver",
 }
 
 __all__ = [
     "ComputationError",
+    "ControlProblem",
+    "ControlSolution",
     "Corridor",
     "InputError",
     "Law",
@@ -55,6 +64,7 @@ __all__ = [
     "SkiplineError",
     "Study",
     "Trajectory",
+    "Variable",
     "corridor",
     "fit",
     "fly",
@@ -67,6 +77,7 @@ __all__ = [
     "replay",
     "report",
     "solve",
+    "solve_control_problem",
 ]
 
 

@@ -17,7 +17,7 @@ from guidance.optimal.direct.capsule_problem import (
     least_peak_problem,
 )
 from guidance.optimal.direct.solution import ControlSolution
-from guidance.optimal.direct.solver import solve_control_problem
+from guidance.optimal.direct.solver import RefinementError, solve_control_problem
 from guidance.optimal.direct.statement import ControlProblem
 
 _PEAK_FIELDS = {"peak heat rate": "heat_rate_w_m2", "peak load": "load_g"}
@@ -74,7 +74,7 @@ def solve_direct(problem: EntryProblem, objective: str = "heat", tolerance: floa
     nodes = len(solution.time)
     rows = np.linspace(0, nodes - 1, _ROWS_PER_NODE * (nodes - 1) + 1)
     history = _history(problem, solution, np.interp(rows, np.arange(nodes), solution.time))
-    _refuse_chatter(problem, solution, history)
+    _refuse_chatter(problem, solution, history, max(_CHATTER_MISS, 100 * tolerance))
     return DirectOptimum(
         objective=objective,
         heat_j_m2=float(history["heat_j_m2"][-1]),
@@ -101,6 +101,8 @@ def _solve(problem: EntryProblem, statement: ControlProblem, tolerance: float) -
         solution = solve_control_problem(
             statement, segments=_FIRST_BREAKS, tolerance=tolerance, constraint_tolerance=100 * tolerance
         )
+    except RefinementError:
+        raise
     except ComputationError as error:
         raise ComputationError(
             f"no path found: {target} may be unreachable from this entry{within} ({error})"
@@ -146,7 +148,9 @@ def _real_control(problem: EntryProblem, cos_control: Floats, sin_control: Float
     return np.unwrap(sign * size, discont=1.9 * math.pi)  # through 180 deg, but not across a bang
 
 
-def _refuse_chatter(problem: EntryProblem, solution: ControlSolution, history: Columns) -> None:
+def _refuse_chatter(
+    problem: EntryProblem, solution: ControlSolution, history: Columns, allowed_miss: float
+) -> None:
     """Inside the circle for more than an instant, the real control would not fly the path."""
     range_m, control_rad = history["range_m"], np.radians(history["control_deg"])
     path = solution.at(range_m)
@@ -154,7 +158,7 @@ def _refuse_chatter(problem: EntryProblem, solution: ControlSolution, history: C
     real = sample_flight(problem, path, np.cos(control_rad), np.sin(control_rad)).rates
     stray_turn_rad_m = np.abs(real[1] - relaxed[1]) / real[-1]
     miss = stray_turn_rad_m * (1 - range_m / range_m[-1])
-    if trapezoid(miss, range_m) > _CHATTER_MISS:
+    if trapezoid(miss, range_m) > allowed_miss:
         raise ComputationError(
             f"the optimal control chatters between lift up and lift down near {range_m[miss.argmax()] / 1000:,.0f} km, "
             f"so no flyable control attains its heat of {history['heat_j_m2'][-1]:.6g} J/m^2; ease the limits or move the target"

@@ -79,11 +79,18 @@ class Mesh:
         degree = self.degree
         difference = np.hstack([-np.ones((degree, 1)), np.eye(degree)])
         integral = integration(degree, lobatto_points(degree)[1:])
-        gather = sparse.eye_array(len(self.nodes), format="csr")[self.members.ravel()]
         return (
-            sparse.kron(sparse.eye_array(len(self.widths)), difference, "csr") @ gather,
-            sparse.kron(sparse.diags_array(self.widths), integral, "csr") @ gather,
+            sparse.kron(sparse.eye_array(len(self.widths)), difference, "csr") @ self._gather(),
+            sparse.kron(sparse.diags_array(self.widths), integral, "csr") @ self._gather(),
         )
+
+    def ripple(self) -> sparse.csr_array:
+        """The matrix from node values to each segment's highest Legendre coefficient, times root width."""
+        highest = _legendre_coefficients(self.degree)[-1:]
+        return sparse.kron(sparse.diags_array(np.sqrt(self.widths)), highest, "csr") @ self._gather()
+
+    def _gather(self) -> sparse.csr_array:
+        return sparse.eye_array(len(self.nodes), format="csr")[self.members.ravel()]
 
     def split(self, pieces: NDArray[np.intp]) -> "Mesh":
         """Each segment cut into its number of equal pieces."""

@@ -35,6 +35,7 @@ _IPOPT = {
 }
 _COLD = {"expect_infeasible_problem": "yes"}
 _WARM = {"mu_init": 1e-4, "bound_push": 1e-3, "bound_frac": 1e-3, "bound_mult_init_method": "mu-based"}
+_RIPPLE_WEIGHT = 1e-3
 _CAUSES = {
     "Infeasible_Problem_Detected": "the problem is infeasible, at least near the guess",
     "Maximum_Iterations_Exceeded": "the optimiser did not converge within its iteration limit",
@@ -70,6 +71,7 @@ class Program:
         self._difference, self._integral = mesh.collocation()
         # IPOPT's barrier weighs every node alike, so the cost must grow with their number.
         self._cost_weight = float(count)
+        self._damping = self._ripple_penalty()
 
     def solve(self, points: Floats, *, is_warm: bool, max_iterations: int) -> Optimum:
         equations = self._equations
@@ -127,6 +129,18 @@ class Program:
         )
         return _constant(of_unknowns), _constant(of_functions)
 
+    def _ripple_penalty(self) -> sparse.csr_array:
+        """Q of a cost w'Qw/2 on the controls' highest Legendre term.
+
+        That term integrates to zero at every node, so the states do not see it, and on a singular arc
+        nothing else would hold it. For a smooth control it vanishes faster than the method's error.
+        """
+        slots = self._slots[:, self._equations.controls]
+        ripple = sparse.kron(self._mesh.ripple(), sparse.eye_array(slots.shape[1]), "csr") @ self._gather(
+            slots
+        )
+        return _RIPPLE_WEIGHT * self._cost_weight * (ripple.T @ ripple)
+
     def _gather(self, slots: np.ndarray) -> sparse.csr_array:
         return sparse.eye_array(self._size, format="csr")[slots.ravel()]
 
@@ -149,10 +163,12 @@ class Program:
         )
         rows = casadi.densify(of_unknowns @ unknowns + of_functions @ casadi.vertcat(*values))
         jacobian = of_unknowns + of_functions @ (casadi.diagcat(*jacobians) @ gather)
-        hessian = casadi.triu(gather.T @ (casadi.diagcat(*hessians) @ gather))
-        gradient = casadi.densify((of_functions[0, :] @ casadi.diagcat(*jacobians) @ gather).T)
-        return {"x": unknowns, "f": rows[0], "g": rows[1:]}, {
-            "grad_f": casadi.Function("grad_f", [unknowns, none], [rows[0], gradient]),
+        damping = _constant(self._damping)
+        cost = rows[0] + casadi.bilin(damping, unknowns, unknowns) / 2
+        gradient = (of_functions[0, :] @ casadi.diagcat(*jacobians) @ gather).T + damping @ unknowns
+        hessian = casadi.triu(gather.T @ (casadi.diagcat(*hessians) @ gather) + cost_factor * damping)
+        return {"x": unknowns, "f": cost, "g": rows[1:]}, {
+            "grad_f": casadi.Function("grad_f", [unknowns, none], [cost, casadi.densify(gradient)]),
             "jac_g": casadi.Function("jac_g", [unknowns, none], [rows[1:], jacobian[1:, :]]),
             "hess_lag": casadi.Function("hess_lag", [unknowns, none, cost_factor, multipliers], [hessian]),
         }
@@ -190,7 +206,7 @@ class Program:
         defects, path, _ = self._by_node(unit * found["lam_g"])
         return Optimum(
             points=points,
-            cost=float(unit * found["f"][0]),
+            cost=float(unit * (found["f"][0] - found["x"] @ (self._damping @ found["x"]) / 2)),
             costates=self._integral.T @ defects / weights / scales.variable[states],
             path_multipliers=path / (weights * points[0, -1]) / scales.path,
             final_sensitivities=-unit * found["lam_x"][self._slots[-1, states]] / scales.variable[states],

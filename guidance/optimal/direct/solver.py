@@ -20,6 +20,11 @@ _MAX_DEGREE = 200
 _MAX_NODES = 5000
 _MAX_REFINEMENTS = 16
 _MAX_PIECES = 5
+_PATIENCE = 3  # refinements in a row that gain nothing
+
+
+class RefinementError(ComputationError):
+    """There is a solution on every mesh, but none accurate enough."""
 
 
 def solve_control_problem(
@@ -48,7 +53,7 @@ def solve_control_problem(
     equations = Equations(problem)
     mesh = _first_mesh(start, segments, degree)
     points = _first_points(equations, mesh, start)
-    iterations = 0
+    iterations, worst = 0, []
     for refinement in range(_MAX_REFINEMENTS + 1):
         scales = Scales.along(equations, mesh, points)
         is_warm = start is not None or refinement > 0
@@ -63,13 +68,14 @@ def solve_control_problem(
             return _solution(equations, optimum, curve, faults, iterations)
         order = np.where(curve.is_linear, 2, mesh.degree)
         pieces = np.clip(np.ceil(ratio ** (1 / order)), 1, _MAX_PIECES).astype(int)
-        if pieces.sum() * mesh.degree > _MAX_NODES:
+        worst.append(ratio.max())
+        if pieces.sum() * mesh.degree > _MAX_NODES or refinement - np.argmin(worst) >= _PATIENCE:
             break
         mesh = mesh.split(pieces)
         points = np.clip(curve.at(mesh.nodes), equations.lower, equations.upper)
-    raise ComputationError(
+    raise RefinementError(
         f"mesh refinement stopped at {len(optimum.points)} nodes with error {faults[0].max():.1e} and constraint "
-        f"violation {faults[1].max():.1e}; the control may chatter, or the tolerances may be too tight"
+        f"violation {faults[1].max():.1e}; the control may chatter, so try looser tolerances"
     )
 
 
