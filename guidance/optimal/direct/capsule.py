@@ -109,7 +109,8 @@ def _solve(problem: EntryProblem, statement: ControlProblem, tolerance: float) -
         ) from error
     if solution.states["altitude"].max() > 0.999 * ceiling_m(problem):
         raise ComputationError(
-            f"{target} counts as unreachable: the best path to it skips out above {ceiling_m(problem) / 1000:,.0f} km"
+            f"{target} counts as unreachable: the best path to it skips out "
+            f"above {ceiling_m(problem) / 1000:,.0f} km"
         )
     return solution
 
@@ -160,6 +161,8 @@ def _refuse_chatter(
     miss = stray_turn_rad_m * (1 - range_m / range_m[-1])
     if trapezoid(miss, range_m) > allowed_miss:
         raise ComputationError(
-            f"the optimal control chatters between lift up and lift down near {range_m[miss.argmax()] / 1000:,.0f} km, "
-            f"so no flyable control attains its heat of {history['heat_j_m2'][-1]:.6g} J/m^2; ease the limits or move the target"
+            f"the optimal control chatters between lift up and lift down "
+            f"near {range_m[miss.argmax()] / 1000:,.0f} km, "
+            f"so no flyable control attains its heat "
+            f"of {history['heat_j_m2'][-1]:.6g} J/m^2; ease the limits or move the target"
         )

@@ -65,15 +65,25 @@ class Equations:
         rates = self._named("rates", problem.rates)
         if set(rates) != set(problem.states):
             raise InputError(f"rates gives {list(rates)}; it must give each state: {list(problem.states)}")
-        running_cost = problem.running_cost(self._symbols) if problem.running_cost else 0.0
+        running_cost = self._trace("running_cost", problem.running_cost, 0.0)
         self.flow = self._function("rates and running_cost", [*map(rates.get, problem.states), running_cost])
-        final_cost = problem.final_cost(self._symbols) if problem.final_cost else 0.0
+        final_cost = self._trace("final_cost", problem.final_cost, 0.0)
         self.final_cost = self._function("final_cost", [final_cost])
         self.path = self._constraints("path_constraints", problem.path_constraints)
         self.final = self._constraints("final_constraints", problem.final_constraints)
 
+    def _trace(self, role: str, function: Callable[[Any], Any] | None, default: Any) -> Any:
+        try:
+            return function(self._symbols) if function else default
+        except Exception as error:  # CasADi raises several kinds
+            if "truth value" not in str(error):
+                raise
+            raise InputError(
+                f"{role} branches on a symbol; use casadi.if_else, and one comparison for each constraint"
+            ) from error
+
     def _named(self, role: str, function: Callable[[Any], Mapping[str, Real]] | None) -> Mapping[str, Real]:
-        result = function(self._symbols) if function else {}
+        result = self._trace(role, function, {})
         if not isinstance(result, Mapping):
             raise InputError(f"{role} returned a {type(result).__name__}; it must return a dict by name")
         return result

@@ -20,7 +20,7 @@ def lobatto_points(degree: int) -> Floats:
 
 @functools.cache
 def _legendre_coefficients(degree: int) -> Floats:
-    return np.linalg.inv(legendre.legvander(2 * lobatto_points(degree) - 1, degree))
+    return np.linalg.inv(legendre.legvander(2 * lobatto_points(degree) - 1, degree)).astype(float)
 
 
 def interpolation(degree: int, points: Floats) -> Floats:

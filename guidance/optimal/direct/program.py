@@ -6,6 +6,7 @@ constant sparse A and B. So only one node is ever differentiated, and a new mesh
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import casadi
 import numpy as np
@@ -76,7 +77,7 @@ class Program:
     def solve(self, points: Floats, *, is_warm: bool, max_iterations: int) -> Optimum:
         equations = self._equations
         program, derivatives = self._build()
-        ipopt = {**_IPOPT, **(_WARM if is_warm else _COLD), "max_iter": max_iterations}
+        ipopt: dict[str, Any] = {**_IPOPT, **(_WARM if is_warm else _COLD), "max_iter": max_iterations}
         solver = casadi.nlpsol("collocation", "ipopt", program, {**_QUIET, **derivatives, "ipopt": ipopt})
         lower, upper = self._bounds()
         defects = np.ones((self._count - 1) * equations.states.stop, dtype=bool)
@@ -227,7 +228,8 @@ def _constant(matrix: sparse.sparray) -> casadi.DM:
     columns = sparse.csc_matrix(matrix)
     columns.eliminate_zeros()
     columns.sort_indices()
-    pattern = casadi.Sparsity(*columns.shape, columns.indptr.tolist(), columns.indices.tolist())
+    height, width = columns.shape
+    pattern = casadi.Sparsity(height, width, columns.indptr.tolist(), columns.indices.tolist())
     return casadi.DM(pattern, columns.data.tolist())
 
 

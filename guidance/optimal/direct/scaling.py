@@ -90,5 +90,6 @@ def _require_finite(values: Floats, names: list[str]) -> None:
     for name, column in zip(names, values.T, strict=True):
         if not np.isfinite(column).all():
             raise InputError(
-                f"{name} is not finite along the guess; change the guess, and use casadi's functions, not math's"
+                f"{name} is not finite along the guess; change the guess, "
+                "and use casadi's functions, not math's"
             )

@@ -74,8 +74,9 @@ def solve_control_problem(
         mesh = mesh.split(pieces)
         points = np.clip(curve.at(mesh.nodes), equations.lower, equations.upper)
     raise RefinementError(
-        f"mesh refinement stopped at {len(optimum.points)} nodes with error {faults[0].max():.1e} and constraint "
-        f"violation {faults[1].max():.1e}; the control may chatter, so try looser tolerances"
+        f"mesh refinement stopped at {len(optimum.points)} nodes with error {faults[0].max():.1e} "
+        f"and constraint violation {faults[1].max():.1e}; "
+        "the control may chatter, so try looser tolerances"
     )
 
 
@@ -104,7 +105,7 @@ def _first_mesh(start: ControlSolution | None, segments: int | ArrayLike | None,
 def _first_points(equations: Equations, mesh: Mesh, start: ControlSolution | None) -> Floats:
     points = guessed_points(equations, mesh.nodes)
     if start is not None:
-        known = {**start.at(start.duration * mesh.nodes), **start.parameters}
+        known: dict[str, Floats | float] = {**start.at(start.duration * mesh.nodes), **start.parameters}
         for i, name in enumerate(equations.names):
             points[:, i] = known.get(name, points[:, i])
         points[:, -1] = start.duration

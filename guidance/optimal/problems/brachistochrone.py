@@ -38,7 +38,8 @@ class Brachistochrone:
                 raise InputError(f"{name} is {getattr(self, name):g}; it must be positive")
         if self.height_m < self.ramp_intercept_m:
             raise InputError(
-                f"the start, at {self.height_m:g} m, is below the ramp, at {self.ramp_intercept_m:g} m; raise it"
+                f"the start, at {self.height_m:g} m, is below the ramp, "
+                f"at {self.ramp_intercept_m:g} m; raise it"
             )
 
     def statement(self) -> ControlProblem:
@@ -93,7 +94,7 @@ class Brachistochrone:
         touching = np.flatnonzero(gap_m < _TOUCHING * self.distance_m)
         if len(touching) < 2:
             return {}
-        contact = {}
+        contact: dict[str, float] = {}
         for name, free, edge in (
             ("entry", slice(touching[0]), 0),
             ("exit", slice(touching[-1] + 1, None), -1),

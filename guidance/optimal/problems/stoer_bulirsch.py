@@ -52,7 +52,8 @@ class StoerBulirschEntry:
                 raise InputError(f"{name} is {value:g}; it must be positive")
         if not self.entry_flight_path_angle_rad < 0:
             raise InputError(
-                f"the entry angle is {math.degrees(self.entry_flight_path_angle_rad):g} deg; it must be negative"
+                f"the entry angle is {math.degrees(self.entry_flight_path_angle_rad):g} deg; "
+                "it must be negative"
             )
 
     def statement(self) -> ControlProblem:
