@@ -1,7 +1,8 @@
-"""Products of Chebyshev polynomials in several inputs, and gradient-enhanced least squares in them."""
+"""Products of Chebyshev polynomials in several inputs, and the frame they are taken in."""
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +14,20 @@ from guidance.onboard.surface import FRAME_VALUES, INPUTS
 Orders = NDArray[np.int64]
 """A row for each term: its order in each input."""
 
-_RIDGE = 1e-9  # times the total weight and a term's squared order: tames terms that the data barely see
+
+class Terms(NamedTuple):
+    """Lowest degree first, so that the surface of degree d uses the first counts[d - 1]."""
+
+    orders: Orders
+    counts: list[int]
 
 
-def term_orders(degree: int, costs: Sequence[float]) -> Orders:
-    """The terms whose orders, each times its input's cost, add up to `degree` at most; lowest first."""
+def terms_up_to(degree: int, costs: Sequence[int]) -> Terms:
+    """A term's degree is the sum of its orders, each times its input's cost."""
     orders = np.array(list(itertools.product(range(degree + 1), repeat=len(costs))))
-    orders = orders[orders @ np.minimum(costs, degree + 1) <= degree]
-    return orders[np.argsort(orders.sum(axis=1), kind="stable")]
+    degrees = orders @ np.array(costs)
+    counts = [int((degrees <= bound).sum()) for bound in range(1, degree + 1)]
+    return Terms(orders[np.argsort(degrees, kind="stable")[: counts[-1]]], counts)
 
 
 @kernel("the Chebyshev basis")
@@ -56,7 +63,7 @@ def basis(orders: Orders, points: Floats, with_slopes: bool = False) -> Floats:
 
 
 def matrix_of(frame: Floats) -> Floats:
-    """A frame is a centre, then the lower triangle of a matrix row by row. There may be one for each point."""
+    """A frame is a centre, then a matrix's lower triangle row by row. There may be one for each point."""
     matrix = np.zeros((*frame.shape[:-1], INPUTS, INPUTS))
     matrix[..., *np.tril_indices(INPUTS)] = frame[..., INPUTS:FRAME_VALUES]
     return matrix
@@ -68,21 +75,6 @@ def framed(frame: Floats, inputs: Floats) -> Floats:
 
 def control_from(columns: Floats, orders: Orders, inputs: Floats, input_limit: float = 1.0) -> Floats:
     """`columns` are a frame and then the coefficients, for all the points or for each."""
-    terms = basis(orders, np.clip(framed(columns, inputs), -input_limit, input_limit))[0]
+    points = np.clip(framed(columns, inputs), -input_limit, input_limit)
+    terms = basis(orders[: columns.shape[-1] - FRAME_VALUES], points)[0]
     return np.einsum("...t,t...->...", columns[..., FRAME_VALUES:], terms)
-
-
-def fit_surface(
-    orders: Orders, points: Floats, values: Floats, slopes: Floats, weights: Floats, slope_weight: float
-) -> Floats:
-    """Coefficients that match the values and, at `slope_weight` times the weight, the slopes (report 3.33)."""
-    rows = basis(orders, points, with_slopes=slope_weight > 0)
-    rows *= np.sqrt(weights)
-    normal, right = np.diag(_RIDGE * weights.sum() * orders.sum(axis=1) ** 2.0), np.zeros(len(orders))
-    for kind, (block, wanted) in enumerate(zip(rows, [values, *slopes.T], strict=False)):
-        if not orders[:, kind - 1].any() and kind:
-            continue
-        share = slope_weight**2 if kind else 1.0
-        normal += share * (block @ block.T)
-        right += share * (block @ (np.sqrt(weights) * wanted))
-    return np.linalg.solve(normal, right)

@@ -33,7 +33,7 @@ class Feedback:
 
     progress: Progress
     breaks: np.ndarray  # whole values of progress at which segments meet, from 0
-    cubics: np.ndarray  # float32 (segments, 4, frame and terms)
+    cubics: tuple[np.ndarray, ...]  # for each segment, float32 (4, the frame and its leading terms)
     orders: np.ndarray  # (terms, inputs), each term after the ones that divide it
     control_range: ControlRange
     input_limit: float = 1.0
@@ -54,25 +54,30 @@ class Feedback:
 
     @cached_property
     def surface(self) -> Surface:
-        segments, terms = len(self.cubics), len(self.orders) + -len(self.orders) % BLOCK
-        columns = np.zeros((segments, 4, FRAME_COLUMNS + terms))
-        columns[:, :, :FRAME_VALUES] = self.cubics[:, :, :FRAME_VALUES]
-        columns[:, :, FRAME_COLUMNS : FRAME_COLUMNS + len(self.orders)] = self.cubics[:, :, FRAME_VALUES:]
-        table = aligned(columns.size)
-        table[:] = columns.reshape(segments, 4, -1, BLOCK).transpose(0, 2, 1, 3).ravel()
-        lengths = np.diff(self.breaks)
+        blocks = [_in_blocks(cubics) for cubics in self.cubics]
+        sizes, lengths = np.array([block.size for block in blocks]), np.diff(self.breaks)
+        table = aligned(sizes.sum())
+        table[:] = np.concatenate(blocks)
         places = [
-            np.arange(segments) * columns[0].size,
+            sizes.cumsum() - sizes,
             self.breaks[:-1] + lengths / 2,
             2 / lengths,
-            0 * lengths,
+            sizes // 4 - FRAME_COLUMNS,
         ]
         cells = np.repeat(np.column_stack(places), lengths, axis=0)
+        terms = len(self.orders) + -len(self.orders) % BLOCK
         degree = max(int(self.orders.max()), 1)
         factors = _factors(self.orders, terms, degree)
         return Surface(
             self.progress, cells, table, factors, degree, float(self.input_limit), self.squares_speed
         )
+
+
+def _in_blocks(cubics: np.ndarray) -> Floats:
+    """One segment of `Surface.table`."""
+    frame, terms = cubics[:, :FRAME_VALUES], cubics[:, FRAME_VALUES:]
+    padded = np.hstack([np.pad(part, ((0, 0), (0, -part.shape[1] % BLOCK))) for part in (frame, terms)])
+    return padded.reshape(4, -1, BLOCK).transpose(1, 0, 2).ravel()
 
 
 def _factors(orders: np.ndarray, terms: int, degree: int) -> np.ndarray:

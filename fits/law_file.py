@@ -65,7 +65,8 @@ def law_to_bytes(law: Law) -> bytes:
     }
     arrays = {
         "breaks": feedback.breaks.astype("<i4"),
-        "cubics": feedback.cubics.astype("<f4"),
+        "term_counts": np.array([cubics.shape[1] - FRAME_VALUES for cubics in feedback.cubics], dtype="<i4"),
+        "cubics": np.hstack(feedback.cubics).astype("<f4"),
         "orders": feedback.orders.astype("<i1"),
         "atmosphere": air.cells.astype("<f8"),
         **{f"corridor/{name}": column.astype("<f4") for name, column in law.corridor.items()},
@@ -128,7 +129,11 @@ def _assemble(document: dict[str, Any], arrays: dict[str, np.ndarray]) -> Law:
     feedback = Feedback(
         _numbers(Progress, document["progress"]),
         arrays["breaks"].astype(np.int64),
-        arrays["cubics"].astype(np.float32),
+        tuple(
+            np.hsplit(
+                arrays["cubics"].astype(np.float32), np.cumsum(arrays["term_counts"] + FRAME_VALUES)[:-1]
+            )
+        ),
         arrays["orders"].astype(np.int64),
         _numbers(ControlRange, document["control_range"]),
         1.0 if document["clamps_inputs"] else math.inf,
@@ -157,8 +162,8 @@ def _checked(law: Law, arrays: dict[str, np.ndarray]) -> Law:
         "a number is not finite": not all(np.isfinite(array).all() for array in arrays.values()),
         "its terms are out of range": orders.shape[1:] != (INPUTS,)
         or not 0 <= orders.min() <= orders.max() <= _HIGHEST_ORDER,
-        "its tables disagree in size": breaks.ndim != 1
-        or cubics.shape != (len(breaks) - 1, 4, FRAME_VALUES + len(orders)),
+        "its tables disagree in size": breaks.shape != (len(cubics) + 1,)
+        or not all(len(part) == 4 and 0 < part.shape[1] - FRAME_VALUES <= len(orders) for part in cubics),
         "its segments are out of order": breaks[0] != 0
         or not 0 < np.diff(breaks).min() <= breaks[-1] <= _MOST_STATIONS,
         "its atmosphere is malformed": air.cells.shape[1:] != (4,)

@@ -14,14 +14,11 @@ _STENCIL = 4  # nodes of the cubic that interpolates along an arc
 class Samples(NamedTuple):
     """The arcs that cross one station. Inputs are in the order of guidance.onboard.surface."""
 
-    case: np.ndarray
     inputs: Floats
     control_rad: Floats
     gradient: Floats  # by the inputs, at constant progress
-    cost: Floats  # d2H/du2
-
-    def where(self, chosen: np.ndarray | slice) -> "Samples":
-        return Samples(*(column[chosen] for column in self))
+    cost: Floats  # of a control error while passing the station, in J/m^2 per rad^2
+    duration_s: Floats  # of that passage
 
 
 def inputs_of(paths: Columns) -> Floats:
@@ -62,7 +59,7 @@ class Stations:
         within = np.diff(paths["arc"]) == 0
         if (np.diff(self._progress)[within] <= 0).any():
             raise InputError("progress falls along some arcs; lower fit.speed_weight or fit.log_speed_weight")
-        self._case = paths["case"][self._first]
+        self._range_m = paths["range_m"]
         # An arc from the entry or to the target also serves the few stations just beyond that end.
         ends = paths["range_m"][self._first] == 0, paths["range_m"][self._last] == paths["range_m"].max()
         self._from = np.where(ends[0], -np.inf, self._progress[self._first])
@@ -98,4 +95,6 @@ class Stations:
             other = np.roll(offsets, shift, axis=1)
             weights *= other / (other - offsets)
         values = np.einsum("ar,arc->ac", weights, self._values[rows])
-        return Samples(self._case[arcs], values[:, :5], values[:, 5], values[:, 6:11], np.exp(values[:, 11]))
+        length_m = np.ptp(self._range_m[rows], axis=1) / np.ptp(offsets, axis=1)
+        cost = 0.5 * np.exp(values[:, 11]) * length_m
+        return Samples(values[:, :5], values[:, 5], values[:, 6:11], cost, length_m / values[:, 2])

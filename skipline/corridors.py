@@ -122,4 +122,5 @@ def corridor_plan(scenario: Scenario) -> CorridorPlan:
         math.degrees(section.edge_slope_percent / 100),
         (section.end_speed_miss_percent / 100 * scenario.target.speed_m_s, section.end_altitude_miss_m),
         Kicks(section.kicks),
+        math.degrees(section.levelling_percent / 100),
     )

@@ -47,8 +47,9 @@ def fit_plan(scenario: Scenario) -> FitPlan:
     return FitPlan(
         stations=section.stations,
         degree=section.degree,
+        term_price_j_m2=section.term_price_j_m2,
         speed_weight=section.speed_weight,
         log_speed_weight=section.log_speed_weight,
-        slope_weight=section.gradient_weight,
+        gradient_weight=section.gradient_weight,
         budget_rad=math.radians(section.control_budget_deg),
     )

@@ -28,7 +28,10 @@ _FIRST_PARTY_IMPORT = re.compile(r"^from ((?:guidance|fits|sim)[\w.]*) import (\
 
 
 def formula(function: Function) -> Function:
-    """Keep a plain Python function, and let kernels inline it for whatever types they pass."""
+    """Keep a plain Python function, and let kernels inline it for whatever types they pass.
+
+    It does no reference counting, so it cannot allocate, and may return an array only to another formula.
+    """
     return cast(Function, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
 
 

@@ -45,7 +45,7 @@ class Progress(NamedTuple):
 
 class Surface(NamedTuple):
     progress: Progress
-    cells: Floats  # for each unit of progress: its segment's offset in `table`, middle, 2 / length, and 0
+    cells: Floats  # for each unit of progress: its segment's offset in `table`, middle, 2 / length, terms
     table: Floats  # [segment, block, power, BLOCK]: the frame's columns, then the terms'
     factors: NDArray[np.uint32]  # a term is the product of two rows of `Workspace.basis`
     degree: int
@@ -54,7 +54,7 @@ class Surface(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    place: Floats
+    place: Floats  # by lane: the segment's offset, the place in it, its terms, and the control
     frame: Floats
     basis: Floats  # a row for each term, then T_0 to T_degree of each input
     by_lane: Floats
@@ -72,7 +72,7 @@ def aligned(size: int) -> Floats:
 def new_workspace(surface: Surface, lanes: int) -> Workspace:
     terms = len(surface.factors)
     return Workspace(
-        aligned(3 * lanes),
+        aligned(4 * lanes),
         aligned(FRAME_COLUMNS * lanes),
         aligned((terms + INPUTS * (surface.degree + 1)) * lanes),
         aligned(max(terms, FRAME_COLUMNS) * lanes),
@@ -103,9 +103,10 @@ def _columns(like: Real, table: Floats, segment: int, column: int, place: float)
 def _look_up_frame(surface: Surface, progress: Real, work: Workspace) -> None:
     lanes, block = width(progress), block_like(progress)
     along = clamp(progress, 0.0, len(surface.cells) - 1e-9)
-    segment, middle, stretch, _ = gather_four(surface.cells, 4.0 * floor(along))
+    segment, middle, stretch, terms = gather_four(surface.cells, 4.0 * floor(along))
     put(work.place, 0, segment)
     put(work.place, 1, (along - middle) * stretch)
+    put(work.place, 2, terms)
     for lane in range(lanes):
         for column in range(0, FRAME_COLUMNS, width(block)):
             values = _columns(block, surface.table, int(work.place[lane]), column, work.place[lanes + lane])
@@ -114,6 +115,14 @@ def _look_up_frame(surface: Surface, progress: Real, work: Workspace) -> None:
         for column in range(0, FRAME_COLUMNS, width(block)):
             start = lane * FRAME_COLUMNS + column
             transpose(block, work.by_lane, start, FRAME_COLUMNS, work.frame, column * lanes + lane, lanes)
+
+
+@formula
+def _most_terms(work: Workspace, lanes: int, first: int, count: int) -> int:
+    most = 0
+    for lane in range(first, first + count):
+        most = max(most, int(work.place[2 * lanes + lane]))
+    return most
 
 
 @formula
@@ -134,28 +143,26 @@ def _fill_basis(surface: Surface, inputs: tuple[Real, ...], work: Workspace) -> 
         for order in range(surface.degree + 1):
             put(work.basis, terms + index * (surface.degree + 1) + order, value)
             value, following = following, 2.0 * framed * following - value
-    for term in range(terms):
-        product = get(like, work.basis, surface.factors[term, 0]) * get(
-            like, work.basis, surface.factors[term, 1]
-        )
-        put(work.basis, term, product)
+    for term in range(_most_terms(work, width(like), 0, width(like))):
+        first, second = surface.factors[term, 0], surface.factors[term, 1]
+        put(work.basis, term, get(like, work.basis, first) * get(like, work.basis, second))
     return reach
 
 
 @formula
 def _sum_terms(like: Real, surface: Surface, work: Workspace) -> Real:
     """Lanes are in different segments, so here a vector runs over the terms of one lane."""
-    lanes, block, terms = width(like), block_like(like), len(surface.factors)
+    lanes, block, stride = width(like), block_like(like), len(surface.factors)
     for first in range(0, lanes, width(block)):
-        for term in range(0, terms, width(block)):
-            transpose(block, work.basis, term * lanes + first, lanes, work.by_lane, term, terms)
+        for term in range(0, _most_terms(work, lanes, first, width(block)), width(block)):
+            transpose(block, work.basis, term * lanes + first, lanes, work.by_lane, term, stride)
         for lane in range(first, first + width(block)):
             segment, place, sums = int(work.place[lane]), work.place[lanes + lane], block
-            for term in range(0, terms, width(block)):
+            for term in range(0, int(work.place[2 * lanes + lane]), width(block)):
                 coefficients = _columns(block, surface.table, segment, FRAME_COLUMNS + term, place)
-                sums += coefficients * load(block, work.by_lane, (lane - first) * terms + term)
-            work.place[2 * lanes + lane] = total(sums)
-    return get(like, work.place, 2)
+                sums += coefficients * load(block, work.by_lane, (lane - first) * stride + term)
+            work.place[3 * lanes + lane] = total(sums)
+    return get(like, work.place, 3)
 
 
 @formula

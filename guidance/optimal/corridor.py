@@ -35,6 +35,7 @@ class CorridorPlan:
     edge_slope_per_rad: float = math.inf  # the corridor ends where d ln(heat) / d(entry angle) passes this
     end_miss: tuple[float, float] = (0.0, 0.0)  # speed and altitude; see `_softened`
     kicks: Kicks = field(default_factory=Kicks)
+    levelling_per_rad: float = 0.0  # share of the heat paid for a flatter arrival
 
 
 class CorridorMap(NamedTuple):
@@ -106,18 +107,21 @@ def _origin(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> _Or
     with suppress(ComputationError):  # the scenario's own entry will do if the box's centre has no optimum
         optimum = solve_optimum(replace(optimum.problem, entry=entry), optimum)
     centre = optimum.extremal
-    return _Origin(centre, _softened(centre, plan.end_miss), plan)
+    return _Origin(centre, _softened(centre, plan), plan)
 
 
-def _softened(centre: Extremal, end_miss: tuple[float, float]) -> Floats:
+def _softened(centre: Extremal, plan: CorridorPlan) -> Floats:
     """A stiff penalty in place of the exact end conditions, whose gains are infinite at the target.
 
-    The aim point is shifted so that the centre's own optimum still ends exactly on target.
+    The aim point is shifted so that the centre's own arc still ends exactly on target. A flatter arrival
+    is worth a little heat, because the descent turns the navigator's range error into an altitude miss.
     """
-    constants = centre.constants.copy()
-    for state, miss in zip((0, 2), end_miss, strict=True):
-        constants[COMPLIANCE + state] = miss**2 / (2 * _END_MISS_PRICE * centre.heat_j_m2[-1])
-        constants[AIM + state] -= constants[COMPLIANCE + state] * centre.path[-1, 3 + state]
+    constants, heat_j_m2 = centre.constants.copy(), centre.heat_j_m2[-1]
+    constants[AIM + 1] = -plan.levelling_per_rad * heat_j_m2
+    end = centre.continued(constants.copy()).path[-1]
+    for state, miss in zip((0, 2), plan.end_miss, strict=True):
+        constants[COMPLIANCE + state] = miss**2 / (2 * _END_MISS_PRICE * heat_j_m2)
+        constants[AIM + state] -= constants[COMPLIANCE + state] * end[3 + state]
     return constants
 
 

@@ -43,9 +43,7 @@ def _end_conditions(constants: Floats, scales: Floats, end: Floats, rows: Floats
             rows[state, column] = 0.0
         rows[state, state] = on_state * scales[state]
         rows[state, 3 + state] = on_costate * scales[3 + state]
-        rows[state, RIGHT_SIDE] = (
-            on_state * (constants[AIM + state] - end[state]) - on_costate * end[3 + state]
-        )
+        rows[state, RIGHT_SIDE] = constants[AIM + state] - on_state * end[state] - on_costate * end[3 + state]
     _orthonormalise(rows)
 
 

@@ -51,6 +51,13 @@ class CorridorSection(Section):
         default=73.0, ge=0, le=3000, description="Altitude miss with the same price."
     )
 
+    levelling_percent: float = Field(
+        default=0.0008,
+        ge=0,
+        le=0.1,
+        description="Heat paid for each degree of a flatter arrival, which navigation errors disturb less.",
+    )
+
     @field_validator("speed_m_s", "flight_path_angle_deg", "altitude_m")
     @classmethod
     def _is_rising(cls, span: tuple[float, float] | None) -> tuple[float, float] | None:
@@ -65,7 +72,12 @@ class FitSection(Section):
     stations: int = Field(
         default=600, ge=20, le=5000, description="Places along the path where a surface is fitted."
     )
-    degree: int = Field(default=5, ge=1, le=8, description="Of each surface.")
+    degree: int = Field(default=6, ge=1, le=8, description="Highest degree of a surface.")
+    term_price_j_m2: float = Field(
+        default=15.0,
+        ge=0,
+        description="Heat that a term must save to be worth evaluating for a whole flight.",
+    )
     gradient_weight: float = Field(
         default=0.05,
         ge=0,
