@@ -1,6 +1,7 @@
 """The dask.distributed backend of guidance/workers.py. Data travels in the tasks: no shared files."""
 
 import functools
+import logging
 import operator
 import pickle
 import time
@@ -107,8 +108,7 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed.versions import VersionMismatchWarning
     except ImportError as error:
         raise InputError("a scheduler needs dask: install Skipline with its extra `cluster`") from error
-    if not address.strip():  # dask would start a cluster of its own
-        raise InputError("the scheduler address is empty; give one like tcp://HOST:8786")
+    _check_address(address)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", VersionMismatchWarning)
@@ -117,6 +117,9 @@ def connect(address: str) -> Iterator[Cluster]:
         raise InputError(
             f"cannot reach a dask scheduler at {address!r}; check that one runs there (tcp://HOST:PORT)"
         ) from error
+    dask_log = logging.getLogger("distributed.client")
+    level = dask_log.level
+    dask_log.setLevel(logging.CRITICAL)  # it logs tracebacks of the faults that are reported here in one line
     try:
         cluster = Cluster(client, address)
         _wait_for_a_worker(cluster, address)
@@ -124,6 +127,19 @@ def connect(address: str) -> Iterator[Cluster]:
         yield cluster
     finally:
         client.close()
+        dask_log.setLevel(level)
+
+
+def _check_address(address: str) -> None:
+    """Given a malformed address, dask starts a cluster of its own or hangs at exit."""
+    from distributed.comm.addressing import get_address_host_port
+
+    try:
+        host, port = get_address_host_port(address)
+    except ValueError:
+        host, port = "", 0
+    if not host or not 0 < port < 2**16:
+        raise InputError(f"{address!r} is not a scheduler address; write it as tcp://HOST:PORT")
 
 
 def _wait_for_a_worker(cluster: Cluster, address: str) -> None:

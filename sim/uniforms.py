@@ -84,8 +84,8 @@ def sobol_uniforms(seed: int, stream: str, cases: Words, dimension: int) -> Floa
     """One coordinate of the Sobol sequence with a random linear scramble and a digital shift."""
     digits = sobol_digits(_scrambled_directions(seed, stream, dimension), cases)
     shift = random_words(seed, f"{stream}/shift", np.zeros(1, dtype=np.uint64))
-    jitter = random_words(seed, stream, cases) >> _SOBOL_BITS
-    return _open_unit(((digits << _SOBOL_BITS) | jitter) ^ shift)
+    jitter = random_words(seed, stream, cases) >> np.uint64(_SOBOL_BITS)
+    return _open_unit(((digits << np.uint64(_SOBOL_BITS)) | jitter) ^ shift)
 
 
 def sobol_digits(directions: tuple[int, ...], cases: Words) -> Words:
@@ -129,9 +129,9 @@ def _round_shifts(seed: int, stream: str, side: int) -> Words:
 
 def _mix(words: Words) -> Words:
     """The SplitMix64 finaliser."""
-    words = (words ^ (words >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ (words >> 27)) * np.uint64(0x94D049BB133111EB)
-    return words ^ (words >> 31)
+    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return words ^ (words >> np.uint64(31))
 
 
 def _open_unit(words: Words) -> Floats:

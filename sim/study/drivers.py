@@ -19,7 +19,7 @@ DENSITY_NOISE = "density_noise"
 SENSOR_NOISE = "accelerometer_noise"
 RESULTS = ("speed_error_m_s", "altitude_error_m", "heat_j_m2", "peak_load_g", "peak_heat_rate_w_m2")
 
-_PAIR_LIMITS = (256, 4096)
+_PAIR_LIMITS = (512, 4096)
 _FEWEST_USABLE = 30  # flights, or failures when ranking what fails them
 _CLIPPED_TAIL = 0.005  # a few wild flights would otherwise own the variance
 
@@ -61,7 +61,7 @@ def sobol_indices(first: Floats, second: Floats, swapped: Floats) -> tuple[float
     `swapped` has that input from the second sample and the rest from the first. The estimator works on
     correlations, less the chance correlation of the two samples.
     """
-    correlation = np.corrcoef([first, second, swapped])
+    correlation = np.asarray(np.corrcoef([first, second, swapped]))
     total = float(np.clip(1 - correlation[0, 2], 0, 1))
     return float(np.clip(correlation[1, 2] - correlation[0, 2] * correlation[0, 1], 0, total)), total
 

@@ -86,10 +86,10 @@ def _optima(job: StudyJob, cases: Cases, asked: int) -> Columns:
     status = np.empty(len(cases), dtype=object)
     status[:asked], status[asked:] = "not_found", "not_asked"
     heat, per_speed, per_altitude = np.full((3, len(cases)), np.nan)
-    solvable = np.flatnonzero(possible(cases[:asked])) if job.start is not None else []
+    solvable = np.flatnonzero(possible(cases[:asked])).tolist() if job.start is not None else []
     for index in solvable:
         try:
-            optimum = solve_optimum(true_problem(job.setup.problem, cases, int(index)), job.start)
+            optimum = solve_optimum(true_problem(job.setup.problem, cases, index), job.start)
         except ComputationError:
             continue
         status[index], heat[index] = "found", optimum.heat_j_m2

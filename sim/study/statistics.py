@@ -92,9 +92,10 @@ def _describe(table: CaseTable, name: str) -> dict[str, Any]:
         moments.add(values)
         extremes += [values.min(), values.max()] if len(values) else []
 
+    ranked = _ranked_excesses if name in EXCESSES else _ranked_values
     return {
         "percentiles_of": "magnitude" if name in MISSES else "value",
-        **percentiles(lambda: _ranked_values(table, name)),
+        **percentiles(lambda: ranked(table, name)),
         "arrived": {
             "count": moments.count,
             "mean": moments.mean if moments.count else None,
@@ -106,16 +107,16 @@ def _describe(table: CaseTable, name: str) -> dict[str, Any]:
 
 
 def _ranked_values(table: CaseTable, name: str) -> Iterator[Floats]:
-    """Heat excess leaves out only the cases not asked, and those that arrived but have no optimum."""
-    for batch in table.batches([name, "optimal_status"] if name in EXCESSES else [name]):
-        values = np.abs(batch[name]) if name in MISSES else batch[name]
-        known = batch["arrived"] & ~np.isnan(values)
-        ranked = np.where(known, values, np.inf)
-        if name not in EXCESSES:
-            yield ranked
-            continue
+    for batch in table.batches([name]):
+        yield np.where(batch["arrived"], np.abs(batch[name]) if name in MISSES else batch[name], np.inf)
+
+
+def _ranked_excesses(table: CaseTable, name: str) -> Iterator[Floats]:
+    """A wide miss saves heat, so only a success may rank well. A success with no optimum is left out."""
+    for batch in table.batches([name, "success", "optimal_status"]):
         asked = batch["optimal_status"] != "not_asked"
-        yield ranked[asked & (known | ~batch["arrived"])]
+        ranked = np.where(batch["success"], batch[name], np.inf)
+        yield ranked[asked & ~np.isnan(ranked)]
         if not asked[-1]:  # the cases asked come first
             return
 

@@ -91,7 +91,7 @@ class CaseTable:
         return {name: table[name].to_numpy() for name in table.column_names}
 
     def rows(self, cases: Sequence[int]) -> list[dict[str, Any]]:
-        found = {}
+        found: dict[int, dict[str, Any]] = {}
         start = 0
         for index in range(self._metadata.num_row_groups):
             stop = start + self._metadata.row_group(index).num_rows

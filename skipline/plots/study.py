@@ -19,6 +19,7 @@ BLUE, ORANGE, RED, GREY, PALE = "#1f6fb2", "#e08a1e", "#c62828", "#555555", "#dd
 _WIDTH_IN = 11.0
 _DPI = 120
 _BARS = 6
+_WILD_MISS = 10.0  # tolerances
 
 
 def png(figure: Figure) -> bytes:
@@ -36,14 +37,14 @@ def paths_figure(corridor: Columns, typical: list[Columns], worst: list[Columns]
         field = describe(name, units)
         low, high = (field.convert(corridor[envelope.format(side)]) for side in ("low", "high"))
         axes.fill_between(along.convert(corridor["range_m"]), low, high, color=PALE, label="Optimal corridor")
-        for histories, label, style in (
-            (typical, f"First {len(typical)} cases", {"color": BLUE, "alpha": 0.5, "linewidth": 0.6}),
-            (worst, "Largest misses", {"color": RED, "linewidth": 0.8}),
+        for histories, label, colour in (
+            (typical, f"First {len(typical)} cases", BLUE),
+            (worst, "Largest misses", RED),
         ):
             lines = [
                 np.column_stack([along.convert(h["range_m"]), field.convert(h[name])]) for h in histories
             ]
-            axes.add_collection(LineCollection(lines, label=label, **style))
+            axes.add_collection(LineCollection(lines, label=label, color=colour, linewidth=0.6))
         axes.set(xlabel=along.heading, ylabel=field.heading)
         axes.autoscale_view()
     panels[1].legend(loc="lower left")
@@ -74,6 +75,10 @@ def misses_figure(cases: Columns, tolerance: Tolerance, units: Units) -> Figure:
             axes.plot(field.convert(ordered), beyond, color=colour, label=label, drawstyle="steps-pre")
         axes.set(xlabel=f"|{field.label}| ({field.unit})", ylabel="Share of flights beyond", yscale="log")
         axes.set_xlim(left=0)
+    if np.any(tolerance.used_by(arrived) > _WILD_MISS):  # linear inside the tolerance, logarithmic beyond
+        scatter.set_yscale("symlog", linthresh=_decade_above(height))
+        for axes, size in ((scatter, width), (tails[0], width), (tails[1], height)):
+            axes.set_xscale("symlog", linthresh=_decade_above(size))
     tails[0].legend(loc="upper right")
     return figure
 
@@ -96,7 +101,7 @@ def heat_figure(cases: Columns, units: Units) -> Figure | None:
     histogram.hist(corrected, edges, color=BLUE, label="Corrected for the end miss")
     histogram.hist(raw, edges, histtype="step", color=ORANGE, linewidth=1.3, label="Raw")
     histogram.set(xlabel="Heat over the case's own optimum (%)", ylabel="Cases")
-    histogram.legend(loc="upper right")
+    _legend_above(figure, histogram)
     return figure
 
 
@@ -143,6 +148,10 @@ def _styled(axes: Axes) -> Axes:
     axes.set_axisbelow(True)
     axes.ticklabel_format(useOffset=False)
     return axes
+
+
+def _decade_above(value: float) -> float:
+    return float(10.0 ** math.ceil(math.log10(value)))
 
 
 def _where(cases: Columns, chosen: np.ndarray) -> Columns:

@@ -6,7 +6,9 @@ from skipline.scenario.section import Section
 
 
 class SuccessSection(Section):
-    speed_tolerance_m_s: float = Field(30.48, gt=0, description="Largest miss in speed; 100 ft/s by default.")
+    speed_tolerance_m_s: float = Field(
+        default=30.48, gt=0, description="Largest miss in speed; 100 ft/s by default."
+    )
     altitude_tolerance_m: float = Field(
-        762.0, gt=0, description="Largest miss in altitude; 2,500 ft by default."
+        default=762.0, gt=0, description="Largest miss in altitude; 2,500 ft by default."
     )

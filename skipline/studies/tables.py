@@ -93,7 +93,7 @@ def miss_split(summary: Summary, units: Units) -> TextTable:
         for label, prefix in _MISS_PARTS.items()
     }
     if perfect := summary["perfect_sensors"]:
-        parts[f"With perfect sensors ({perfect['speed_error_m_s']['count']:,} cases)"] = perfect
+        parts[f"Perfect sensors, first {perfect['speed_error_m_s']['count']:,}"] = perfect
     rows = []
     for label, part in parts.items():
         cells = [

@@ -45,10 +45,15 @@ def test_failed_flights_rank_worst_in_the_percentiles(made_up):
     assert result["arrived"]["mean"] == pytest.approx(columns["speed_error_m_s"][~failed].mean())
 
 
-def test_heat_excess_leaves_out_only_arrivals_without_an_optimum(made_up):
-    summary = made_up[2]
+def test_heat_excess_counts_every_failure_as_worst(made_up):
+    columns, _, summary = made_up
     assert summary["optimal"] == {"asked": 1000, "found": 990}
-    assert summary["results"]["heat_excess_percent"]["count"] == 991  # case 7 failed, so it still counts
+    result = summary["results"]["heat_excess_percent"]
+    failed_without_optimum = np.flatnonzero(~columns["success"][:10])
+    assert result["count"] == 990 + len(failed_without_optimum) == 992
+    ranked = np.where(columns["success"], columns["heat_excess_percent"], np.inf)
+    ranked = ranked[[*failed_without_optimum, *range(10, 1000)]]
+    assert result["percentiles"]["99"]["value"] == np.sort(ranked)[982]
 
 
 def test_the_worst_cases_are_the_failures_and_the_extremes(made_up):

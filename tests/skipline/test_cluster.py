@@ -25,7 +25,10 @@ def start_dask(tmp_path_factory):
     def start(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0"]
-        environment = os.environ | {"PYTHONPATH": str(Path(skipline.__file__).parents[1])}
+        environment = os.environ | {
+            "PYTHONPATH": str(Path(skipline.__file__).parents[1]),
+            "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s",  # dask calls a dead worker for 30 s
+        }
         folder = tmp_path_factory.mktemp("machine")
         processes.append(subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL))
         return processes[-1]
@@ -98,6 +101,14 @@ def test_an_unreachable_scheduler_leaves_no_folder(tmp_path, monkeypatch):
         with pytest.raises(skipline.InputError, match="cannot reach a dask scheduler"):
             skipline.montecarlo(out=tmp_path / "out", scheduler=f"127.0.0.1:{closed.getsockname()[1]}")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "address", ["", "127.0.0.1", "127.0.0.1:abc", "127.0.0.1:99999", "bogus://127.0.0.1:1"]
+)
+def test_a_malformed_address_is_refused_before_any_connection(address):
+    with pytest.raises(skipline.InputError, match="not a scheduler address"), worker_pool(scheduler=address):
+        pass
 
 
 def test_a_missing_extra_is_named(monkeypatch):
