@@ -9,33 +9,55 @@ from fits.assembly import fit_law
 from fits.fitting import FitPlan
 from fits.law import Law
 from fits.law_file import save_law
+from fits.report.fitting import STYLES as REPORT_STYLES
+from fits.report.fitting import ReportPlan, fit_report_law
 from guidance.errors import InputError
 from guidance.progress import Progress, silent
 from guidance.workers import worker_pool
 from skipline.corridors import Corridor, load_corridor
 from skipline.outputs import check_writable
 from skipline.scenario import Scenario
+from skipline.wording import quote, suggest
+
+STYLES = ("minimax", *REPORT_STYLES)
+_REPORT_KEYS = {"fit.stations": ReportPlan.stations, "fit.degree": ReportPlan.degree}
 
 
 def fit(
     data: str | Path | Corridor,
     *,
     out: str | Path | None = None,
+    style: str = "minimax",
     overrides: Mapping[str, object] | None = None,
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Law:
-    """Fit a law and save it to `out`. `overrides` may set the `fit.*` keys of the data's scenario."""
+    """Fit a law and save it to `out`. `overrides` may set the `fit.*` keys of the data's scenario.
+
+    The style "report" is the law of 1966; "report-lagrange", "report-multipliers" and
+    "report-lagrange-multipliers" are the other fits that its authors tried.
+    """
+    if style not in STYLES:
+        raise InputError(f"unknown style {quote(style)}; {suggest(style, STYLES)}")
     for key in overrides or {}:
         if not key.startswith("fit."):
             raise InputError(
                 f"{key} was settled when the corridor was mapped; only fit.* keys can be set now"
             )
+        if style in REPORT_STYLES and key not in _REPORT_KEYS:
+            raise InputError(
+                f'the style "{style}" has no use for {key}; it takes {" and ".join(_REPORT_KEYS)}'
+            )
     check_writable(None if out is None else Path(out))
     mapped = data if isinstance(data, Corridor) else load_corridor(data)
-    scenario = mapped.scenario.with_overrides(overrides or {})
-    with worker_pool(workers) as pool:
-        law = fit_law(mapped._data, scenario.problem(), fit_plan(scenario), pool, progress)
+    if style in REPORT_STYLES:
+        scenario = mapped.scenario.with_overrides({**_REPORT_KEYS, **(overrides or {})})
+        plan = ReportPlan(style, scenario.fit.stations, scenario.fit.degree)
+        law = fit_report_law(mapped._data, scenario.problem(), plan, progress)
+    else:
+        scenario = mapped.scenario.with_overrides(overrides or {})
+        with worker_pool(workers) as pool:
+            law = fit_law(mapped._data, scenario.problem(), fit_plan(scenario), pool, progress)
     law = replace(law, scenario=scenario.to_dict())
     if out is not None:
         save_law(law, Path(out))
