@@ -18,8 +18,9 @@ if TYPE_CHECKING:
     from skipline.fitting import fit
     from skipline.flights import fly
     from skipline.laws import load_law
-    from skipline.optima import solve
-    from skipline.scenario import Scenario, load_scenario
+    from skipline.optima import OptimalTrajectory, solve
+    from skipline.scenario import Scenario
+    from skipline.scenario.problems.base import load_scenario
     from skipline.studies.launch import montecarlo
     from skipline.studies.results import Study, load_study, replay, report
     from skipline.trajectory import Trajectory
@@ -33,6 +34,7 @@ _MODULES = {
     "Corridor": "skipline.corridors",
     "InputError": "guidance.errors",
     "Law": "fits.law",
+    "OptimalTrajectory": "skipline.optima",
     "Scenario": "skipline.scenario",
     "SkiplineError": "guidance.errors",
     "Study": "skipline.studies.results",
@@ -44,7 +46,7 @@ _MODULES = {
     "load_atmosphere": "skipline.atmospheres",
     "load_corridor": "skipline.corridors",
     "load_law": "skipline.laws",
-    "load_scenario": "skipline.scenario",
+    "load_scenario": "skipline.scenario.problems.base",
     "load_study": "skipline.studies.results",
     "montecarlo": "skipline.studies.launch",
     "replay": "skipline.studies.results",
@@ -60,6 +62,7 @@ __all__ = [
     "Corridor",
     "InputError",
     "Law",
+    "OptimalTrajectory",
     "Scenario",
     "SkiplineError",
     "Study",

@@ -1,50 +1,142 @@
-"""`solve`: one optimal trajectory."""
+"""`solve`: one optimal trajectory, of any kind of scenario, by either method."""
 
 import logging
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from guidance.arrays import Columns
+from guidance.errors import InputError
 from guidance.model.problem import EntryProblem
-from guidance.optimal.solver import solve_optimum
-from skipline.scenario import Scenario, load_scenario
+from guidance.optimal.problems.result import ProblemResult
+from skipline.fields import Units
+from skipline.plots.files import save_figure
+from skipline.scenario import BaseScenario, Scenario, load_scenario
+from skipline.scenario.problems.base import PublishedProblem
 from skipline.trajectory import Trajectory
+from skipline.wording import quote, suggest
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+METHODS = ("shooting", "direct")
 
 logger = logging.getLogger("skipline")
 
 
-def solve(scenario: str | Path | Scenario = "lunar-return") -> Trajectory:
-    """The minimum-heat trajectory of the scenario's design problem. It needs no guess."""
-    loaded = load_scenario(scenario)
-    problem = loaded.problem()
-    optimum = solve_optimum(problem)
+@dataclass(frozen=True, eq=False)
+class OptimalTrajectory(Trajectory):
+    """What `solve` returns. It can be plotted, and can start the solution of a nearby scenario."""
+
+    _result: ProblemResult = field(repr=False)
+
+    def plot(self, *, units: str = "si") -> "Figure":
+        """The history, beside any laws that the problem compares it with. `units` is "si" or "us"."""
+        from skipline.plots.optimum import optimum_figure
+
+        if units not in tuple(Units):
+            raise InputError(f"units = {quote(units)}: {suggest(units, Units)}")
+        result = self._result
+        title = self.summary["scenario"]
+        return optimum_figure(title, result.history, result.comparisons, result.footprints, Units(units))
+
+    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
+        """Write `plot` as PNG, SVG or PDF."""
+        save_figure(self.plot(units=units), Path(path))
+
+
+def solve(
+    scenario: str | Path | BaseScenario = "lunar-return",
+    *,
+    method: str | None = None,
+    start: OptimalTrajectory | None = None,
+) -> OptimalTrajectory:
+    """The optimal trajectory of a scenario. It needs no guess.
+
+    method: "shooting" or "direct". By default shooting where it applies: to the least heat of a capsule
+        without limits.
+    start: the optimum of a nearby scenario to continue from. One found by the other method is not used.
+    """
+    loaded = BaseScenario.load(scenario)
+    method = _chosen_method(loaded, method)
+    previous = _previous_solution(loaded, method, start)
+    if isinstance(loaded, PublishedProblem):
+        result = loaded.problem().solve(previous)
+    else:
+        result = (_shoot if method == "shooting" else _collocate)(load_scenario(loaded), previous)
+    labels = {"scenario": loaded.name, "problem": loaded.problem_name, "method": method}
+    return OptimalTrajectory(labels | result.summary, result.history, result)
+
+
+def _chosen_method(scenario: BaseScenario, asked: str | None) -> str:
+    if asked is not None and asked not in METHODS:
+        raise InputError(f"unknown method {quote(asked)}; {suggest(asked, METHODS)}")
+    obstacle = _obstacle_to_shooting(scenario)
+    if asked == "shooting" and obstacle:
+        raise InputError(f'shooting does not take {obstacle}; use the method "direct", or leave it out')
+    return asked or ("direct" if obstacle else "shooting")
+
+
+def _obstacle_to_shooting(scenario: BaseScenario) -> str | None:
+    if not isinstance(scenario, Scenario):
+        return f"a {quote(scenario.problem_name)} problem"
+    if scenario.objective != "heat":
+        return f"objective = {quote(scenario.objective)}"
+    return " or ".join(f"limits.{key}" for key in scenario.limits.tree()) or None
+
+
+def _previous_solution(scenario: BaseScenario, method: str, start: OptimalTrajectory | None) -> Any:
+    if start is None:
+        return None
+    if not isinstance(start, OptimalTrajectory) or start.problem != scenario.problem_name:
+        raise InputError(f"start must be what solve returned for a {quote(scenario.problem_name)} scenario")
+    return start._result.solution if start.method == method else None
+
+
+def _shoot(scenario: Scenario, start: Any) -> ProblemResult:
+    from guidance.optimal.solver import solve_optimum
+
+    problem = scenario.problem()
+    optimum = solve_optimum(problem, start)
     history = optimum.history()
     gradient = np.degrees(optimum.extremal.control_gradient[0])
     summary = {
-        "scenario": loaded.name,
-        "method": "shooting",
-        **_path_figures(problem, history),
-        "entry_control_deg": float(history["control_deg"][0]),
+        **_path_figures(scenario, problem, history),
         "entry_control_gradient": {
             "control_deg_per_speed_m_s": float(gradient[0]),
             "control_deg_per_angle_deg": float(np.radians(gradient[1])),
             "control_deg_per_altitude_m": float(gradient[2]),
         },
     }
-    return Trajectory(summary, history)
+    return ProblemResult(summary, history, optimum)
 
 
-def _path_figures(problem: EntryProblem, history: Columns) -> dict[str, object]:
+def _collocate(scenario: Scenario, start: Any) -> ProblemResult:
+    from guidance.optimal.direct.capsule import solve_direct
+
+    problem = scenario.problem()
+    optimum = solve_direct(problem, scenario.objective, start=start)
+    summary = {
+        **_path_figures(scenario, problem, optimum.history),
+        "hamiltonian_error": optimum.hamiltonian_error,
+        "error_estimate": optimum.error_estimate,
+    }
+    return ProblemResult(summary, optimum.history, optimum)
+
+
+def _path_figures(scenario: Scenario, problem: EntryProblem, history: Columns) -> dict[str, object]:
     altitude_m, target = history["altitude_m"], problem.target
     left_table = not problem.atmosphere.covers(altitude_m.min(), altitude_m.max())
     if left_table:
         logger.warning("the path goes beyond the atmosphere table, where density is extrapolated")
     return {
+        "objective": scenario.objective,
         "status": "arrived",
-        "entry_speed_m_s": problem.entry.speed_m_s,
-        "entry_flight_path_angle_deg": float(np.degrees(problem.entry.flight_path_angle_rad)),
-        "entry_altitude_m": problem.entry.altitude_m,
+        "entry_speed_m_s": scenario.entry.speed_m_s,
+        "entry_flight_path_angle_deg": scenario.entry.flight_path_angle_deg,
+        "entry_altitude_m": scenario.entry.altitude_m,
         "heat_j_m2": float(history["heat_j_m2"][-1]),
         "optimal_heat_j_m2": float(history["heat_j_m2"][-1]),
         "flight_time_s": float(history["time_s"][-1]),
@@ -55,4 +147,5 @@ def _path_figures(problem: EntryProblem, history: Columns) -> dict[str, object]:
         "peak_load_g": float(history["load_g"].max()),
         "peak_heat_rate_w_m2": float(history["heat_rate_w_m2"].max()),
         "left_atmosphere_table": left_table,
+        "entry_control_deg": float(history["control_deg"][0]),
     }

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from skipline.cli.app import run
 from skipline.cli.atmosphere import atmosphere
-from skipline.cli.pipeline import corridor, fit, fly, solve
+from skipline.cli.pipeline import corridor, fit, fly
+from skipline.cli.solve import solve
 from skipline.cli.studies import montecarlo, replay, report
 
 COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`

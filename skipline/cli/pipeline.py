@@ -1,4 +1,4 @@
-"""`skipline solve`, `corridor`, `fit` and `fly`."""
+"""`skipline corridor`, `fit` and `fly`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -29,19 +29,6 @@ LawOption = Annotated[
 WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")]
 
 
-def solve(
-    scenario: ScenarioArgument = DEFAULT_SCENARIO,
-    history: HistoryOption = None,
-    settings: SetOption = None,
-    as_json: JsonOption = False,
-    units: UnitsOption = Units.SI,
-) -> None:
-    """Find one optimal trajectory."""
-    check_writable(history)
-    result = skipline.solve(skipline.load_scenario(scenario, parse_settings(settings)))
-    _show(result, history, as_json, units)
-
-
 def corridor(
     out: Annotated[Path, typer.Option("--out", metavar="DATA", help="Folder for the data.")],
     scenario: ScenarioArgument = DEFAULT_SCENARIO,
@@ -70,6 +57,15 @@ def corridor(
 def fit(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A folder that skipline corridor wrote.")],
     out: Annotated[Path, typer.Option("--out", metavar="LAW", help="The law file to write.")],
+    style: Annotated[
+        str,
+        typer.Option(
+            "--style",
+            metavar="STYLE",
+            help="minimax; report, the law of 1966; or its other fits: report-lagrange, report-multipliers, "
+            "report-lagrange-multipliers.",
+        ),
+    ] = "minimax",
     workers: WorkersOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
@@ -78,7 +74,7 @@ def fit(
     """Fit a guidance law to corridor data."""
     with showing_progress() as progress:
         law = skipline.fit(
-            data, out=out, overrides=parse_settings(settings), workers=workers, progress=progress
+            data, out=out, style=style, overrides=parse_settings(settings), workers=workers, progress=progress
         )
     summary = {"law": law.name, "out": str(out), "bytes": out.stat().st_size, **law.record}
     print_result(summary, as_json=as_json, units=units)

@@ -3,15 +3,23 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from guidance.errors import InputError
 from skipline.scenario.base import BaseScenario, differing_keys
 from skipline.scenario.capsule import Scenario
+from skipline.scenario.problems import KINDS
 from skipline.scenario.sources import builtin_names
 
-__all__ = ["BaseScenario", "Scenario", "builtin_names", "differing_keys", "load_scenario"]
+__all__ = ["KINDS", "BaseScenario", "Scenario", "builtin_names", "differing_keys", "load_scenario"]
 
 
 def load_scenario(
-    source: str | Path | Scenario = "lunar-return", overrides: Mapping[str, object] | None = None
+    source: str | Path | BaseScenario = "lunar-return", overrides: Mapping[str, object] | None = None
 ) -> Scenario:
-    """Load a built-in scenario or a TOML file, and set dotted keys such as {"entry.speed": "11 km/s"}."""
-    return Scenario.load(source, overrides)
+    """`skipline.load_scenario` for the steps that need a capsule: it refuses any other kind."""
+    loaded = BaseScenario.load(source, overrides)
+    if not isinstance(loaded, Scenario):
+        raise InputError(
+            f'{loaded.name} is a "{loaded.problem_name}" problem, and this step needs a capsule '
+            "such as lunar-return; use skipline solve"
+        )
+    return loaded

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -114,6 +114,9 @@ class Scenario(BaseScenario):
 
     problem_name: ClassVar[str] = "capsule"
 
+    objective: Literal["heat", "peak-heat-rate", "peak-load"] = Field(
+        default="heat", description="What `solve` minimises. Corridors and laws always minimise the heat."
+    )
     planet: PlanetSection = Field(description="The planet.")
     atmosphere: AtmosphereSection = Field(description="The air that optima and laws are designed for.")
     vehicle: VehicleSection = Field(description="The capsule.")

@@ -187,7 +187,7 @@ def test_heat_rate_limit(nominal):
 
 
 @pytest.mark.parametrize(
-    ("objective", "index", "limit"), [("peak load", 0, "load_g"), ("peak heat rate", 1, "heat_rate_w_m2")]
+    ("objective", "index", "limit"), [("peak-load", 0, "load_g"), ("peak-heat-rate", 1, "heat_rate_w_m2")]
 )
 def test_least_peak_is_the_edge_of_the_feasible_limits(objective, index, limit):
     optimum = solve_direct(capsule(), objective)

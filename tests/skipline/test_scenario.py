@@ -46,7 +46,7 @@ def test_builtins_round_trip(name, tmp_path):
     scenario = load_scenario(name)
     (tmp_path / "copy.toml").write_text(scenario.to_toml())
     copies = [load_scenario(tmp_path / "copy.toml"), pickle.loads(pickle.dumps(scenario))]
-    copies.append(Scenario.from_dict(json.loads(json.dumps(scenario.to_dict(), allow_nan=False))))
+    copies.append(type(scenario).from_dict(json.loads(json.dumps(scenario.to_dict(), allow_nan=False))))
     assert {scenario, *copies} == {scenario}
     assert scenario.name == name
 

@@ -17,10 +17,10 @@ from guidance.optimal.direct.capsule_problem import (
     least_peak_problem,
 )
 from guidance.optimal.direct.solution import ControlSolution
-from guidance.optimal.direct.solver import RefinementError, solve_control_problem
+from guidance.optimal.direct.solver import RefinementError, solve_near
 from guidance.optimal.direct.statement import ControlProblem
 
-_PEAK_FIELDS = {"peak heat rate": "heat_rate_w_m2", "peak load": "load_g"}
+_PEAK_FIELDS = {"peak-heat-rate": "heat_rate_w_m2", "peak-load": "load_g"}
 OBJECTIVES = ("heat", *_PEAK_FIELDS)
 
 _FIRST_BREAKS = np.append(np.linspace(0, 0.95, 20), [0.975, 0.99, 0.997, 1])  # the last miles are slow
@@ -47,6 +47,7 @@ class DirectOptimum:
     nodes: int
     history: Columns = field(repr=False)
     """With costate_speed, costate_angle and costate_altitude: d(objective to go) / d(state)."""
+    solution: ControlSolution = field(repr=False)
 
 
 def first_guess(problem: EntryProblem) -> Columns:
@@ -61,7 +62,12 @@ def first_guess(problem: EntryProblem) -> Columns:
     }
 
 
-def solve_direct(problem: EntryProblem, objective: str = "heat", tolerance: float = 1e-6) -> DirectOptimum:
+def solve_direct(
+    problem: EntryProblem,
+    objective: str = "heat",
+    tolerance: float = 1e-6,
+    start: DirectOptimum | None = None,
+) -> DirectOptimum:
     """The optimum within the problem's limits, which hold between the nodes too."""
     if objective not in OBJECTIVES:
         raise InputError(f"unknown objective {objective!r}; choose from {', '.join(map(repr, OBJECTIVES))}")
@@ -70,7 +76,7 @@ def solve_direct(problem: EntryProblem, objective: str = "heat", tolerance: floa
         rough = _solve(problem, statement, _ROUGH_TOLERANCE)
         peak = _history(problem, rough, rough.time)[_PEAK_FIELDS[objective]].max()
         statement = least_peak_problem(problem, _PEAK_FIELDS[objective], peak, rough.cost)
-    solution = _solve(problem, statement, tolerance)
+    solution = _solve(problem, statement, tolerance, start.solution if start else None)
     nodes = len(solution.time)
     rows = np.linspace(0, nodes - 1, _ROWS_PER_NODE * (nodes - 1) + 1)
     history = _history(problem, solution, np.interp(rows, np.arange(nodes), solution.time))
@@ -91,15 +97,22 @@ def solve_direct(problem: EntryProblem, objective: str = "heat", tolerance: floa
         error_estimate=solution.error_estimate,
         nodes=nodes,
         history=history,
+        solution=solution,
     )
 
 
-def _solve(problem: EntryProblem, statement: ControlProblem, tolerance: float) -> ControlSolution:
+def _solve(
+    problem: EntryProblem, statement: ControlProblem, tolerance: float, start: ControlSolution | None = None
+) -> ControlSolution:
     target = f"the target at {problem.target.range_m / 1000:,.0f} km"
     within = "" if problem.limits == Limits() else " within the limits"
     try:
-        solution = solve_control_problem(
-            statement, segments=_FIRST_BREAKS, tolerance=tolerance, constraint_tolerance=100 * tolerance
+        solution = solve_near(
+            statement,
+            start,
+            segments=_FIRST_BREAKS,
+            tolerance=tolerance,
+            constraint_tolerance=100 * tolerance,
         )
     except RefinementError:
         raise
@@ -129,6 +142,7 @@ def _history(problem: EntryProblem, solution: ControlSolution, range_m: Floats) 
         "heat_j_m2": cumulative_simpson(now.heat_rate_w_m2 / now.rates[-1], x=range_m, initial=0),
         "heat_rate_w_m2": now.heat_rate_w_m2,
         "load_g": now.load_g,
+        "density_kg_m3": problem.atmosphere.density_kg_m3(path["altitude"]),
         **{
             f"costate_{name}": np.interp(range_m, solution.time, at) for name, at in solution.costates.items()
         },

@@ -1,5 +1,8 @@
 """Solve on a mesh, check between the nodes, refine, and repeat."""
 
+from contextlib import suppress
+from typing import Any
+
 import casadi
 import numpy as np
 from numpy.typing import ArrayLike
@@ -78,6 +81,19 @@ def solve_control_problem(
         f"and constraint violation {faults[1].max():.1e}; "
         "the control may chatter, so try looser tolerances"
     )
+
+
+def solve_near(
+    problem: ControlProblem, start: ControlSolution | None, *, segments: int | ArrayLike, **options: Any
+) -> ControlSolution:
+    """From `start` if there is one and that succeeds, else from the problem's own guess.
+
+    The mesh begins afresh, or it would only ever grow along a chain of problems.
+    """
+    if start is not None:
+        with suppress(ComputationError):
+            return solve_control_problem(problem, start=start, segments=segments, **options)
+    return solve_control_problem(problem, segments=segments, **options)
 
 
 def _first_mesh(start: ControlSolution | None, segments: int | ArrayLike | None, degree: int | None) -> Mesh:

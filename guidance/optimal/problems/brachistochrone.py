@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import casadi
 import numpy as np
-from scipy.constants import foot
 from scipy.stats import theilslopes
 
-from guidance.errors import InputError
 from guidance.optimal.direct.solution import ControlSolution
-from guidance.optimal.direct.solver import solve_control_problem
+from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.problems.result import ProblemResult, accuracy
 
@@ -22,25 +20,14 @@ class Brachistochrone:
     """Slide from x = 0 to x = `distance_m` in the least time, staying above y = slope x + intercept.
 
     x' = v cos(gamma), y' = v sin(gamma), v' = -g sin(gamma) with gamma the control; (2.102) to (2.105).
-    The defaults are those of Table 2-4.
     """
 
-    height_m: float = 6 * foot
-    speed_m_s: float = 1 * foot
-    distance_m: float = 6 * foot
-    gravity_m_s2: float = 32.172 * foot
-    ramp_slope: float = -0.5
-    ramp_intercept_m: float = 5 * foot
-
-    def __post_init__(self) -> None:
-        for name in ("speed_m_s", "distance_m", "gravity_m_s2"):
-            if not getattr(self, name) > 0:
-                raise InputError(f"{name} is {getattr(self, name):g}; it must be positive")
-        if self.height_m < self.ramp_intercept_m:
-            raise InputError(
-                f"the start, at {self.height_m:g} m, is below the ramp, "
-                f"at {self.ramp_intercept_m:g} m; raise it"
-            )
+    height_m: float
+    speed_m_s: float
+    distance_m: float
+    gravity_m_s2: float
+    ramp_slope: float
+    ramp_intercept_m: float
 
     def statement(self) -> ControlProblem:
         size_m, gravity = self.distance_m, self.gravity_m_s2
@@ -62,14 +49,12 @@ class Brachistochrone:
             path_constraints=lambda s: {"ramp": s.y >= self.ramp_slope * s.x + self.ramp_intercept_m},
         )
 
-    def solve(self) -> ProblemResult:
+    def solve(self, start: ControlSolution | None = None) -> ProblemResult:
         """The summary has the ramp's entry and exit only if the path slides along it."""
-        solution = solve_control_problem(
-            self.statement(), segments=40, tolerance=1e-9, constraint_tolerance=1e-8
-        )
+        solution = solve_near(self.statement(), start, segments=40, tolerance=1e-9, constraint_tolerance=1e-8)
         states, angle_deg = solution.states, np.degrees(solution.controls["angle"])
         summary = {
-            "time_s": solution.duration,
+            "flight_time_s": solution.duration,
             "initial_angle_deg": float(angle_deg[0]),
             "final_y_m": float(states["y"][-1]),
             "final_speed_m_s": float(states["speed"][-1]),
@@ -83,7 +68,7 @@ class Brachistochrone:
             "speed_m_s": states["speed"],
             "control_deg": angle_deg,
         }
-        return ProblemResult(summary, history)
+        return ProblemResult(summary, history, solution)
 
     def _contact(self, solution: ControlSolution) -> dict[str, float]:
         """The gap closes too gently to time it. But off the ramp the angle is linear in time, so the path

@@ -1,6 +1,7 @@
-"""What every published problem returns."""
+"""What every problem returns."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from guidance.arrays import Columns
 from guidance.optimal.direct.solution import ControlSolution
@@ -10,8 +11,15 @@ from guidance.optimal.direct.solution import ControlSolution
 class ProblemResult:
     """Names carry their units: SI, and degrees for angles."""
 
-    summary: dict[str, float]
+    summary: dict[str, Any]
     history: Columns = field(repr=False)
+    """The first column is the independent variable."""
+    solution: Any = field(repr=False)
+    """What the same kind of problem takes as its `start`."""
+    comparisons: dict[str, Columns] = field(default_factory=dict, repr=False)
+    """Histories of other ways to fly the problem, by label."""
+    footprints: dict[str, Columns] = field(default_factory=dict, repr=False)
+    """Outlines of the reachable ground, by label: the optimum's, then those of `comparisons`."""
 
 
 def accuracy(solution: ControlSolution) -> dict[str, float]:

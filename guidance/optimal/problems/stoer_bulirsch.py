@@ -10,10 +10,11 @@ from scipy.constants import foot, slug
 from scipy.integrate import cumulative_simpson
 
 from guidance.arrays import Real
-from guidance.errors import ComputationError, InputError
+from guidance.errors import ComputationError
 from guidance.model.planar import Aerodynamics, lift_and_drag, state_rates
 from guidance.model.problem import Planet
-from guidance.optimal.direct.solver import solve_control_problem
+from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.problems.result import ProblemResult, accuracy
 
@@ -31,50 +32,43 @@ class StoerBulirschEntry:
     C_D = drag_mean + drag_amplitude cos u and C_L = lift_amplitude sin u.
     """
 
-    entry_speed_m_s: float = 0.36 * _LENGTH_M
-    entry_flight_path_angle_rad: float = math.radians(-8.1)
-    entry_altitude_m: float = 4 * _LENGTH_M
-    final_speed_m_s: float = 0.27 * _LENGTH_M
-    final_flight_path_angle_rad: float = 0.0
-    final_altitude_m: float = 2.5 * _LENGTH_M
-    radius_m: float = 209 * _LENGTH_M
-    surface_gravity_m_s2: float = 3.2172e-4 * _LENGTH_M
-    surface_density_kg_m3: float = 2.704e-3 * _DENSITY_KG_M3
-    scale_height_m: float = _LENGTH_M / 4.26
-    area_per_mass_m2_kg: float = 53200 / (_LENGTH_M * _DENSITY_KG_M3)
-    drag_mean: float = 1.174
-    drag_amplitude: float = -0.9
-    lift_amplitude: float = 0.6
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if not name.endswith(("_rad", "_amplitude")) and not value > 0:
-                raise InputError(f"{name} is {value:g}; it must be positive")
-        if not self.entry_flight_path_angle_rad < 0:
-            raise InputError(
-                f"the entry angle is {math.degrees(self.entry_flight_path_angle_rad):g} deg; "
-                "it must be negative"
-            )
+    planet_radius_m: float
+    planet_surface_gravity_m_s2: float
+    atmosphere_surface_density_kg_m3: float
+    atmosphere_scale_height_m: float
+    vehicle_reference_area_m2: float
+    vehicle_mass_kg: float
+    vehicle_drag_mean: float
+    vehicle_drag_amplitude: float
+    vehicle_lift_amplitude: float
+    entry_speed_m_s: float
+    entry_flight_path_angle_rad: float
+    entry_altitude_m: float
+    target_speed_m_s: float
+    target_flight_path_angle_rad: float
+    target_altitude_m: float
 
     def statement(self) -> ControlProblem:
         """The control is the pair (cos u, sin u) within the unit circle, which cannot wrap by a turn."""
         speed, angle, altitude = self.entry_speed_m_s, self.entry_flight_path_angle_rad, self.entry_altitude_m
-        dip_m = 0.7 * min(altitude, self.final_altitude_m)
+        dip_m = 0.7 * min(altitude, self.target_altitude_m)
         dive_s = (altitude - dip_m) / (speed * math.sin(-angle))
         return ControlProblem(
             states={
-                "speed": Variable(initial=speed, final=self.final_speed_m_s, lower=self.final_speed_m_s / 4),
+                "speed": Variable(
+                    initial=speed, final=self.target_speed_m_s, lower=self.target_speed_m_s / 4
+                ),
                 "angle": Variable(
                     initial=angle,
-                    final=self.final_flight_path_angle_rad,
+                    final=self.target_flight_path_angle_rad,
                     lower=-math.pi / 2,
                     upper=math.pi / 2,
                 ),
                 "altitude": Variable(
                     initial=altitude,
-                    final=self.final_altitude_m,
+                    final=self.target_altitude_m,
                     lower=0.0,
-                    guess=[altitude, dip_m, *[self.final_altitude_m] * 2],
+                    guess=[altitude, dip_m, *[self.target_altitude_m] * 2],
                 ),
                 "range": Variable(initial=0.0, guess=[0.0, 3 * dive_s * speed]),
             },
@@ -85,8 +79,8 @@ class StoerBulirschEntry:
             path_constraints=lambda s: {"control": s.cos_control**2 + s.sin_control**2 <= 1},
         )
 
-    def solve(self) -> ProblemResult:
-        solution = solve_control_problem(self.statement(), segments=30, tolerance=1e-7)
+    def solve(self, start: ControlSolution | None = None) -> ProblemResult:
+        solution = solve_near(self.statement(), start, segments=30, tolerance=1e-7)
         states, controls = solution.states, solution.controls
         if np.trapezoid(1 - np.hypot(*controls.values()), solution.time) > _INSIDE * solution.duration:
             raise ComputationError(
@@ -95,7 +89,7 @@ class StoerBulirschEntry:
         heat_rate = self._heat_rate(casadi.DM(states["speed"]), casadi.DM(states["altitude"])).full().ravel()
         summary = {
             "heat_index": solution.cost,
-            "time_s": solution.duration,
+            "flight_time_s": solution.duration,
             "range_m": float(states["range"][-1]),
             "lowest_altitude_m": float(states["altitude"].min()),
             **accuracy(solution),
@@ -111,18 +105,21 @@ class StoerBulirschEntry:
             ),
             "heat_index": cumulative_simpson(heat_rate, x=solution.time, initial=0),
         }
-        return ProblemResult(summary, history)
+        return ProblemResult(summary, history, solution)
 
     def _density(self, altitude_m: Real) -> Real:
-        return self.surface_density_kg_m3 * casadi.exp(-altitude_m / self.scale_height_m)
+        return self.atmosphere_surface_density_kg_m3 * casadi.exp(
+            -altitude_m / self.atmosphere_scale_height_m
+        )
 
     def _heat_rate(self, speed_m_s: Real, altitude_m: Real) -> Real:
         return 10 * (speed_m_s / _LENGTH_M) ** 3 * casadi.sqrt(self._density(altitude_m) / _DENSITY_KG_M3)
 
     def _rates(self, s: Any) -> dict[str, Real]:
-        coefficients = self.drag_mean, self.drag_amplitude, self.lift_amplitude
-        aero = Aerodynamics(*(self.area_per_mass_m2_kg / 2 * each for each in coefficients))
+        coefficients = self.vehicle_drag_mean, self.vehicle_drag_amplitude, self.vehicle_lift_amplitude
+        factor = 0.5 * self.vehicle_reference_area_m2 / self.vehicle_mass_kg
+        aero = Aerodynamics(*(factor * each for each in coefficients))
         lift, drag = lift_and_drag(aero, self._density(s.altitude), s.speed, s.sin_control, s.cos_control)
-        planet = Planet(self.radius_m, self.surface_gravity_m_s2)
+        planet = Planet(self.planet_radius_m, self.planet_surface_gravity_m_s2)
         rates = state_rates(planet, s.speed, casadi.sin(s.angle), casadi.cos(s.angle), s.altitude, lift, drag)
         return dict(zip(_STATES, rates, strict=True))

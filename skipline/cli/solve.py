@@ -1,0 +1,52 @@
+"""`skipline solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import skipline
+from skipline.cli.options import (
+    DEFAULT_SCENARIO,
+    HistoryOption,
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    UnitsOption,
+    parse_settings,
+)
+from skipline.cli.screen import print_result
+from skipline.fields import Units
+from skipline.outputs import check_writable
+from skipline.plots.files import check_plot_path
+
+
+def solve(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            "--method",
+            metavar="shooting|direct",
+            help="By default shooting where it applies: least heat for a capsule without limits.",
+        ),
+    ] = None,
+    history: HistoryOption = None,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot the path; also .svg or .pdf.")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Find one optimal trajectory."""
+    check_writable(history)
+    if plot:
+        check_plot_path(plot)
+    result = skipline.solve(skipline.load_scenario(scenario, parse_settings(settings)), method=method)
+    if plot:
+        result.save_plot(plot, units=units)
+    if history:
+        result.save_history(history)
+    shown = {name: value for name, value in result.summary.items() if as_json or not isinstance(value, dict)}
+    print_result(shown, as_json=as_json, units=units)

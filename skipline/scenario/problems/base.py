@@ -1,0 +1,46 @@
+"""What the published problems share as scenarios."""
+
+import math
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any, ClassVar
+
+from skipline.scenario.base import BaseScenario
+from skipline.scenario.section import Section
+
+
+class PublishedProblem:
+    """Makes a scenario the parameters of a dataclass in `guidance.optimal.problems`."""
+
+    statement: ClassVar[str]  # "module.Class"; named, not imported, because CasADi loads slowly
+
+    def problem(self) -> Any:
+        """The key `entry.flight_path_angle` becomes the field `entry_flight_path_angle_rad`."""
+        module, name = self.statement.split(".")
+        parameters = {
+            key: value for key, value in _flat(self).items() if key not in BaseScenario.model_fields
+        }
+        return getattr(import_module(f"guidance.optimal.problems.{module}"), name)(**parameters)
+
+
+def _flat(section: Any, prefix: str = "") -> dict[str, object]:
+    values: dict[str, object] = {}
+    for name, value in section:
+        if isinstance(value, Section):
+            values |= _flat(value, f"{prefix}{name}_")
+        elif name.endswith(("_deg", "_deg_s")):
+            values[prefix + name.replace("_deg", "_rad")] = None if value is None else math.radians(value)
+        else:
+            values[prefix + name] = value
+    return values
+
+
+def load_scenario(
+    source: str | Path | BaseScenario = "lunar-return", overrides: Mapping[str, object] | None = None
+) -> Any:
+    """Load a built-in scenario or a TOML file, and set dotted keys such as {"entry.speed": "11 km/s"}.
+
+    The result is a `Scenario` for a capsule. Other kinds have the same methods and their own keys.
+    """
+    return BaseScenario.load(source, overrides)
