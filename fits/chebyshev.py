@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,19 +14,11 @@ Orders = NDArray[np.int64]
 """A row for each term: its order in each input."""
 
 
-class Terms(NamedTuple):
-    """Lowest degree first, so that the surface of degree d uses the first counts[d - 1]."""
-
-    orders: Orders
-    counts: list[int]
-
-
-def terms_up_to(degree: int, costs: Sequence[int]) -> Terms:
-    """A term's degree is the sum of its orders, each times its input's cost."""
-    orders = np.array(list(itertools.product(range(degree + 1), repeat=len(costs))))
-    degrees = orders @ np.array(costs)
-    counts = [int((degrees <= bound).sum()) for bound in range(1, degree + 1)]
-    return Terms(orders[np.argsort(degrees, kind="stable")[: counts[-1]]], counts)
+def orders_up_to(degree: int, varied: Sequence[bool]) -> Orders:
+    """All terms of this total degree or less in the inputs that vary, lowest first."""
+    orders = np.array(list(itertools.product(*(range(1 + degree * is_varied) for is_varied in varied))))
+    orders = orders[orders.sum(axis=1) <= degree]
+    return orders[np.argsort(orders.sum(axis=1), kind="stable")]
 
 
 @kernel("the Chebyshev basis")

@@ -1,6 +1,7 @@
 """A guidance law: the fitted feedback, the design model it flies with, and where it came from."""
 
 import hashlib
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,9 +14,10 @@ from guidance.compiled.gather import BLOCK
 from guidance.model.air import Air
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.planar import Aerodynamics
-from guidance.model.problem import Planet
+from guidance.model.problem import STANDARD_GRAVITY_M_S2, Planet
 from guidance.onboard.computer import ControlRange, Loaded
 from guidance.onboard.estimator import FilterTuning
+from guidance.onboard.plugin import Plugin
 from guidance.onboard.surface import (
     FRAME_COLUMNS,
     FRAME_VALUES,
@@ -23,6 +25,7 @@ from guidance.onboard.surface import (
     Progress,
     Surface,
     aligned,
+    divisor,
     progress_at,
 )
 
@@ -86,11 +89,8 @@ def _factors(orders: np.ndarray, terms: int, degree: int) -> np.ndarray:
     rows = {(0,) * INPUTS: terms}
     for row, term in enumerate(map(tuple, orders.tolist())):
         if any(term):
-            last = max(index for index in range(INPUTS) if term[index])
-            factors[row] = (
-                rows[term[:last] + (0,) * (INPUTS - last)],
-                terms + last * (degree + 1) + term[last],
-            )
+            last = np.flatnonzero(term)[-1]
+            factors[row] = rows[divisor(term)], terms + last * (degree + 1) + term[last]
             rows[term] = row
     return factors
 
@@ -105,6 +105,7 @@ class DesignModel:
     target_range_m: float
     drag_filter: FilterTuning
     lift_to_drag_filter: FilterTuning
+    load_limit_g: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +120,7 @@ class Law:
     corridor: Columns  # the envelope of the optimal paths, by range
 
     def loaded(self, interval_s: float, adaptive: bool = True) -> Loaded:
+        """As the flight computer holds it, at a fixed interval."""
         model, feedback = self.model, self.feedback
         frozen = FilterTuning(0.0, 0.0, 1.0, 0.0)
         return Loaded(
@@ -131,6 +133,9 @@ class Law:
             model.drag_filter if adaptive else frozen,
             model.lift_to_drag_filter if adaptive else frozen,
             float(interval_s),
+            float(interval_s),
+            (model.load_limit_g or math.inf) * STANDARD_GRAVITY_M_S2,
+            Plugin(0, np.zeros(0)),
         )
 
     def to_bytes(self) -> bytes:

@@ -60,6 +60,7 @@ def law_to_bytes(law: Law) -> bytes:
         "aerodynamics_m2_kg": model.aero._asdict(),
         "atmosphere": {"floor_m": air.floor_m, "spacing_m": air.spacing_m},
         "target_range_m": model.target_range_m,
+        "load_limit_g": model.load_limit_g,
         "drag_filter": model.drag_filter._asdict(),
         "lift_to_drag_filter": model.lift_to_drag_filter._asdict(),
     }
@@ -147,6 +148,7 @@ def _assemble(document: dict[str, Any], arrays: dict[str, np.ndarray]) -> Law:
         float(document["target_range_m"]),
         _numbers(FilterTuning, document["drag_filter"]),
         _numbers(FilterTuning, document["lift_to_drag_filter"]),
+        None if document.get("load_limit_g") is None else float(document["load_limit_g"]),
     )
     corridor = {name.partition("/")[2]: array.astype(float) for name, array in arrays.items() if "/" in name}
     return Law(

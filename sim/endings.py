@@ -116,12 +116,18 @@ def write_ending(
     for i in range(4):
         write(3 + i, between(start.state[i], start.instant.rates[i], end.state[i], end.instant.rates[i]))
         write(10 + i, end.extremes[i])
-    for row, i in ((7, 0), (8, 2), (9, 3)):
-        write(
-            row,
-            between(
-                before.navigated[i], before.navigated_rates[i], after.navigated[i], after.navigated_rates[i]
-            ),
+
+    def navigated(i: int) -> Real:
+        return between(
+            before.navigated[i], before.navigated_rates[i], after.navigated[i], after.navigated_rates[i]
         )
+
+    # Guidance is judged where the navigator believes the target to be; the rest of a miss is navigation's.
+    lead_s = where(
+        status == _ARRIVED, (bounds.target_range_m - navigated(3)) / after.navigated_rates.range, 0.0
+    )
+    write(7, navigated(0) + where(failed, 0.0, lead_s * after.navigated_rates.speed))
+    write(8, navigated(2) + where(failed, 0.0, lead_s * after.navigated_rates.altitude))
+    write(9, navigated(3))
     write(14, reach)
     write(15, cycles)

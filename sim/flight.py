@@ -12,6 +12,7 @@ from guidance.arrays import Columns, Floats
 from guidance.model.air import Air
 from guidance.model.planar import HeatModel
 from guidance.model.problem import STANDARD_GRAVITY_M_S2, EntryProblem
+from guidance.onboard.plugin import Plugin
 from sim.cases import Cases
 from sim.endings import END_FIELDS, Bounds
 from sim.history import history_from_log
@@ -32,6 +33,8 @@ class FlightSetup:
     interval_s: float = 1.0
     steps_per_interval: int = 1  # for each second of the interval, where that is longer
     adaptive: bool = True
+    longest_interval_s: float | None = None  # lets the interval vary
+    plugin: Plugin | None = None  # flies in place of the law's surface
 
     @cached_property
     def flight(self) -> Flight:
@@ -41,8 +44,10 @@ class FlightSetup:
         )
         range_m = float(problem.target.range_m)
         bounds = Bounds(range_m, _TIME_LIMIT_S + 4 * range_m / problem.entry.speed_m_s)
-        steps = self.steps_per_interval * math.ceil(self.interval_s / LONGEST_STEP_S)
-        return Flight(world, self.law.loaded(self.interval_s, self.adaptive), bounds, steps)
+        longest_s = float(max(self.longest_interval_s or 0.0, self.interval_s))
+        loaded = self.law.loaded(self.interval_s, self.adaptive)
+        loaded = loaded._replace(longest_interval_s=longest_s, plugin=self.plugin or loaded.plugin)
+        return Flight(world, loaded, bounds, self.steps_per_interval * math.ceil(longest_s / LONGEST_STEP_S))
 
 
 def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., None] = fly_in_lanes) -> Columns:

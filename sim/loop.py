@@ -5,7 +5,7 @@ from typing import NamedTuple
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula, kernel, routine
-from guidance.compiled.lanes import any_lane, fill, larger, negate, put, smaller, width, zeros_of_width
+from guidance.compiled.lanes import any_lane, fill, larger, negate, put, smaller, where, width, zeros_of_width
 from guidance.model.state import Forces, State, midpoint
 from guidance.onboard.computer import Loaded, Navigation, blank_command, command, observe, start_navigation
 from guidance.onboard.hold import Hold, held_control
@@ -127,7 +127,7 @@ def _fly_lanes(
     commanded = blank_command(loaded, like)
     flying, cycle = like == 0.0, 0
     while any_lane(flying):
-        commanded = command(loaded, navigation, commanded, cycle == 0, work)
+        commanded = command(loaded, navigation, commanded, where(flying, 1.0, 0.0), cycle == 0, work)
         if cycle == 0:  # the capsule has taken up its first attitude before entry
             truth = _at_entry(flight.world, capsule, entry, commanded.hold.control_rad)
         before = Snapshot(truth, navigation.state, navigation.rates[0])
@@ -140,15 +140,8 @@ def _fly_lanes(
         status = status_of(flight.world.planet, flight.bounds, entry.altitude, after)
         ending = flying & (status > FLYING)
         if any_lane(ending):
-            write_ending(
-                flight.bounds,
-                ending,
-                (status, commanded.reach, fill(like, cycle)),
-                before,
-                after,
-                ends,
-                first,
-            )
+            outcome = status, commanded.reach, fill(like, cycle)
+            write_ending(flight.bounds, ending, outcome, before, after, ends, first)
             flying = flying & negate(ending)
     _log_step(log, cycle * flight.steps_per_interval, truth, truth.control_rad, navigation)
 
@@ -163,5 +156,5 @@ def fly_all(like: Real, flight: Flight, cases: LaneCases, ends: Floats, log: Flo
 
 @kernel("the flight loop")
 def fly_in_lanes(flight: Flight, cases: LaneCases, ends: Floats, log: Floats) -> None:
-    """Fill `ends`, (END_FIELDS, cases), and for a single vector of cases `log`, (steps, LOG_FIELDS, LANES)."""
+    """Fill `ends`, (END_FIELDS, cases). A `log` is (steps, LOG_FIELDS, LANES), for one vector of cases."""
     fly_all(_zeros(), flight, cases, ends, log)

@@ -59,18 +59,28 @@ def density_noise(points: Floats, start: Real, altitude_m: Real) -> Real:
 
 
 @formula
-def evaluate(world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]) -> Instant:
+def _motion(
+    world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]
+) -> tuple[State, Forces, Real, Real]:
+    """The rates and forces, with ln(density) and its root, which the heating needs."""
     log_rho = log_density(world.air, state.altitude * capsule.altitude_factor) + capsule.log_density_scale
     log_rho += density_noise(capsule.noise, capsule.noise_start, state.altitude)
     root_density = exp(0.5 * log_rho)
     lift, drag = lift_and_drag(capsule.aero, root_density * root_density, state.speed, *sin_cos_control)
-    radiative = exp(radiative_exponent(world.heat, log_rho, log(state.speed)))
     forces = Forces(lift, drag)
-    return Instant(
-        rates_under(world.planet, state, forces),
-        forces,
-        heat_rate(world.heat, state.speed, root_density, radiative),
-    )
+    return rates_under(world.planet, state, forces), forces, log_rho, root_density
+
+
+@formula
+def _heating(world: World, speed_m_s: Real, log_rho: Real, root_density: Real) -> Real:
+    radiative = exp(radiative_exponent(world.heat, log_rho, log(speed_m_s)))
+    return heat_rate(world.heat, speed_m_s, root_density, radiative)
+
+
+@formula
+def evaluate(world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]) -> Instant:
+    rates, forces, log_rho, root_density = _motion(world, capsule, state, sin_cos_control)
+    return Instant(rates, forces, _heating(world, state.speed, log_rho, root_density))
 
 
 @formula
@@ -81,22 +91,22 @@ def step(
 
     `controls` are those at the middle and the end; the one at the start is already in `first`.
     """
-    middle, end = sincos(controls[0]), sincos(controls[1])
-    second = evaluate(world, capsule, advanced(state, first.rates, 0.5 * step_s), middle)
-    third = evaluate(world, capsule, advanced(state, second.rates, 0.5 * step_s), middle)
-    fourth = evaluate(world, capsule, advanced(state, third.rates, step_s), end)
-    mean = Instant(
-        runge_kutta_rates(first.rates, second.rates, third.rates, fourth.rates),
-        Forces(
-            runge_kutta_mean(first.forces.lift, second.forces.lift, third.forces.lift, fourth.forces.lift),
-            runge_kutta_mean(first.forces.drag, second.forces.drag, third.forces.drag, fourth.forces.drag),
-        ),
-        runge_kutta_mean(
-            first.heat_rate_w_m2, second.heat_rate_w_m2, third.heat_rate_w_m2, fourth.heat_rate_w_m2
-        ),
+    middle, end, half_s = sincos(controls[0]), sincos(controls[1]), 0.5 * step_s
+    rates2, forces2, log2, root2 = _motion(world, capsule, advanced(state, first.rates, half_s), middle)
+    rates3, forces3, log3, root3 = _motion(world, capsule, advanced(state, rates2, half_s), middle)
+    rates4, forces4, _, _ = _motion(world, capsule, advanced(state, rates3, step_s), end)
+    rates = runge_kutta_rates(first.rates, rates2, rates3, rates4)
+    forces = Forces(
+        runge_kutta_mean(first.forces.lift, forces2.lift, forces3.lift, forces4.lift),
+        runge_kutta_mean(first.forces.drag, forces2.drag, forces3.drag, forces4.drag),
     )
-    reached = advanced(state, mean.rates, step_s)
-    return reached, mean, evaluate(world, capsule, reached, end)
+    reached = advanced(state, rates, step_s)
+    last = evaluate(world, capsule, reached, end)
+    # Heat feeds back into nothing, so Simpson's rule can integrate it with half the evaluations.
+    speed = state.speed + 0.5 * half_s * (first.rates.speed + rates2.speed)
+    middle_heating = _heating(world, speed, 0.5 * (log2 + log3), 0.5 * (root2 + root3))
+    heating = runge_kutta_mean(first.heat_rate_w_m2, middle_heating, middle_heating, last.heat_rate_w_m2)
+    return reached, Instant(rates, forces, heating), last
 
 
 @formula

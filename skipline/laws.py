@@ -57,4 +57,5 @@ def flight_setup(scenario: Scenario, law: str | Path | Law | None = None) -> Fli
         guidance.interval_s,
         scenario.truth.steps_per_interval,
         guidance.adaptive,
+        guidance.longest_interval_s,
     )

@@ -1,12 +1,13 @@
 """exp, log, sine and cosine: libm on a float, branch-free series on lanes.
 
-On lanes the error is under 2e-14 (relative for exp, absolute for sine and cosine, whichever is larger for
+On lanes the error is under 1e-10 (relative for exp, absolute for sine and cosine, whichever is larger for
 log) over the domains below. Outside them the result is NaN, which ends that lane's flight with a status.
 """
 
 import math
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
@@ -17,14 +18,18 @@ ANGLE_LIMIT_RAD = 1e4  # |x| at most this
 LOG_DOMAIN = (1e-300, 1e300)
 
 _ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number and leaves that number in the low bits
-# Each constant is split so that a whole multiple of its first part is exact (Cody and Waite).
-_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
-_PI_HIGH, _PI_LOW = 3.1415926534682512, 1.2154201013012384e-10
 
-_EXP_SERIES = tuple(1.0 / math.factorial(k) for k in range(12))
-_SINE_SERIES = tuple((-1.0) ** k / math.factorial(2 * k + 1) for k in range(10))
-_COSINE_SERIES = tuple((-1.0) ** k / math.factorial(2 * k) for k in range(10))
-_LOG_SERIES = tuple(2.0 / (2 * k + 1) for k in range(8))
+
+def _economised(taylor: list[float], domain: tuple[float, float], terms: int) -> tuple[float, ...]:
+    """A Taylor series cut short in the Chebyshev basis, which is nearly the best polynomial of its length."""
+    cut = Polynomial(taylor).convert(domain, Chebyshev).truncate(terms)
+    return tuple(cut.convert(kind=Polynomial).coef.tolist())
+
+
+_EXP_SERIES = _economised([1 / math.factorial(k) for k in range(14)], (-0.347, 0.347), 8)
+_SINE_SERIES = _economised([(-1) ** k / math.factorial(2 * k + 1) for k in range(12)], (0, 2.468), 6)
+_COSINE_SERIES = _economised([(-1) ** k / math.factorial(2 * k) for k in range(12)], (0, 2.468), 7)
+_LOG_SERIES = _economised([2 / (2 * k + 1) for k in range(10)], (0, 0.0295), 5)
 
 _MANTISSA_BITS = np.uint64(52)
 _SIGN_BIT = np.uint64(63)
@@ -35,19 +40,16 @@ _ROUNDER_BITS = np.float64(_ROUNDER).view(np.uint64)
 
 @formula
 def _series(coefficients: tuple[float, ...], x: Real) -> Real:
-    """An even number of coefficients, as two interleaved Horner chains to halve the latency."""
-    square = x * x
-    top = len(coefficients) - 2
-    value = coefficients[top] + x * coefficients[top + 1]
-    for k in range(top - 2, -1, -2):
-        value = value * square + (coefficients[k] + x * coefficients[k + 1])
-    return value
+    value = coefficients[-1] * x
+    for k in range(len(coefficients) - 2, 0, -1):
+        value = (value + coefficients[k]) * x
+    return value + coefficients[0]
 
 
 def _exp_lanes(x: Real) -> Real:
     shifted = x * (1.0 / math.log(2.0)) + _ROUNDER
     halvings = shifted - _ROUNDER
-    rest = x - halvings * _LN2_HIGH - halvings * _LN2_LOW
+    rest = x - halvings * math.log(2.0)
     value = reinterpret(reinterpret(_series(_EXP_SERIES, rest)) + (reinterpret(shifted) << _MANTISSA_BITS))
     return where(absolute(x) <= EXP_LIMIT, value, math.nan)
 
@@ -65,7 +67,7 @@ def _log_lanes(x: Real) -> Real:
 def _sincos_lanes(x: Real) -> tuple[Real, Real]:
     shifted = x * (1.0 / math.pi) + _ROUNDER
     half_turns = shifted - _ROUNDER
-    rest = where(absolute(x) <= ANGLE_LIMIT_RAD, x - half_turns * _PI_HIGH - half_turns * _PI_LOW, math.nan)
+    rest = where(absolute(x) <= ANGLE_LIMIT_RAD, x - half_turns * math.pi, math.nan)
     sign = reinterpret(shifted) << _SIGN_BIT
     square = rest * rest
     return (

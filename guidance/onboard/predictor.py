@@ -19,8 +19,13 @@ def _weight(interval: Real, age: Real, a: Real, b: Real, c: Real) -> Real:
 
 
 @formula
+def even_weights(interval: Real) -> tuple[Real, Real, Real, Real]:
+    return interval * (55 / 24), interval * (-59 / 24), interval * (37 / 24), interval * (-9 / 24)
+
+
+@formula
 def adams_weights(interval: Real, ages: tuple[Real, Real, Real]) -> tuple[Real, Real, Real, Real]:
-    """Weights of the present rate and of three with these ages: 55, -59, 37, -9 over 24 when evenly spaced."""
+    """Weights of the present rate and of three older ones of these ages, unevenly spaced."""
     a, b, c = ages
     return (
         _weight(interval, 0.0, a, b, c),

@@ -28,6 +28,7 @@ from guidance.compiled.lanes import (
     width,
 )
 from guidance.model.state import State
+from guidance.onboard.plugin import PLUGIN_ROOM
 
 INPUTS = 5
 FRAME_VALUES = 20  # 5 for the centre and 15 for the matrix
@@ -58,6 +59,13 @@ class Workspace(NamedTuple):
     frame: Floats
     basis: Floats  # a row for each term, then T_0 to T_degree of each input
     by_lane: Floats
+    plugin: Floats
+
+
+def divisor(term: tuple[int, ...]) -> tuple[int, ...]:
+    """A term's orders without the last that is not zero. The term is computed from that one."""
+    last = max((index for index, order in enumerate(term) if order), default=0)
+    return term[:last] + (0,) * (len(term) - last)
 
 
 @routine
@@ -76,6 +84,7 @@ def new_workspace(surface: Surface, lanes: int) -> Workspace:
         aligned(FRAME_COLUMNS * lanes),
         aligned((terms + INPUTS * (surface.degree + 1)) * lanes),
         aligned(max(terms, FRAME_COLUMNS) * lanes),
+        aligned(PLUGIN_ROOM * lanes),
     )
 
 

@@ -82,6 +82,9 @@ class LimitsSection(Section):
 class GuidanceSection(Section):
     interval_s: float = Field(default=1.0, ge=0.01, le=30, description="Time between guidance cycles.")
     law: str | None = Field(default=None, description="A shipped law's name, or a law file.")
+    longest_interval_s: float | None = Field(
+        default=None, ge=0.01, le=30, description="Lets the interval grow to this while little is happening."
+    )
     adaptive: bool = Field(default=True, description="False holds the estimated drag and lift scales at 1.")
 
     @field_validator("law", mode="before")

@@ -74,7 +74,7 @@ class FitSection(Section):
     )
     degree: int = Field(default=6, ge=1, le=8, description="Highest degree of a surface.")
     term_price_j_m2: float = Field(
-        default=15.0,
+        default=50.0,
         ge=0,
         description="Heat that a term must save to be worth evaluating for a whole flight.",
     )
