@@ -23,7 +23,6 @@ from guidance.workers import WorkerPool
 _PROBES = 250  # inputs per station on which the segments' error is measured
 _CONTROL_MARGIN_RAD = math.radians(5.0)
 _RANKING_STATIONS = 40
-_MOST_TERMS = 256
 _FEWEST_PATHS = 20
 _FLOOR_TERMS = 30  # a residual worth less than this many terms is not worth reducing
 
@@ -32,8 +31,9 @@ _FLOOR_TERMS = 30  # a residual worth less than this many terms is not worth red
 class FitPlan:
     stations: int = 600
     degree: int = 6
-    term_price_j_m2: float = 15.0
-    speed_weight: float = 0.55
+    terms: int = 144
+    term_price_j_m2: float = 60.0
+    speed_weight: float = 0.8
     log_speed_weight: float = 0.6
     gradient_weight: float = 0.05
     budget_rad: float = math.radians(0.2)
@@ -65,7 +65,7 @@ def fit_feedback(
     )
     voters = np.linspace(0, plan.stations - 1, _RANKING_STATIONS).round().astype(int)
     normals = np.array(list(pool.map(_normal_equations, job, voters)))
-    count = min(len(job.orders), _MOST_TERMS, fewest)
+    count = min(len(job.orders), plan.terms, fewest)
     job = job._replace(orders=rank_terms(job.orders, normals, _FLOOR_TERMS * prices_j_m2[voters], count))
     candidates = []
     for fitted in pool.map(_fit_station, job, range(plan.stations)):

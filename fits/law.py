@@ -57,18 +57,13 @@ class Feedback:
 
     @cached_property
     def surface(self) -> Surface:
-        blocks = [_in_blocks(cubics) for cubics in self.cubics]
-        sizes, lengths = np.array([block.size for block in blocks]), np.diff(self.breaks)
-        table = aligned(sizes.sum())
-        table[:] = np.concatenate(blocks)
-        places = [
-            sizes.cumsum() - sizes,
-            self.breaks[:-1] + lengths / 2,
-            2 / lengths,
-            sizes // 4 - FRAME_COLUMNS,
-        ]
+        terms, lengths = _whole_blocks(len(self.orders)), np.diff(self.breaks)
+        blocks = np.array([_in_blocks(cubics, terms) for cubics in self.cubics])
+        table = aligned(blocks.size)
+        table[:] = blocks.ravel()
+        used = [_whole_blocks(cubics.shape[1] - FRAME_VALUES) for cubics in self.cubics]
+        places = [np.arange(len(blocks)) * blocks[0].size, self.breaks[:-1] + lengths / 2, 2 / lengths, used]
         cells = np.repeat(np.column_stack(places), lengths, axis=0)
-        terms = len(self.orders) + -len(self.orders) % BLOCK
         degree = max(int(self.orders.max()), 1)
         factors = _factors(self.orders, terms, degree)
         return Surface(
@@ -76,11 +71,16 @@ class Feedback:
         )
 
 
-def _in_blocks(cubics: np.ndarray) -> Floats:
+def _whole_blocks(count: int) -> int:
+    return count + -count % BLOCK
+
+
+def _in_blocks(cubics: np.ndarray, terms: int) -> Floats:
     """One segment of `Surface.table`."""
-    frame, terms = cubics[:, :FRAME_VALUES], cubics[:, FRAME_VALUES:]
-    padded = np.hstack([np.pad(part, ((0, 0), (0, -part.shape[1] % BLOCK))) for part in (frame, terms)])
-    return padded.reshape(4, -1, BLOCK).transpose(1, 0, 2).ravel()
+    padded = np.zeros((4, FRAME_COLUMNS + terms))
+    padded[:, :FRAME_VALUES] = cubics[:, :FRAME_VALUES]
+    padded[:, FRAME_COLUMNS:][:, : cubics.shape[1] - FRAME_VALUES] = cubics[:, FRAME_VALUES:]
+    return padded.reshape(4, -1, BLOCK).transpose(1, 0, 2)
 
 
 def _factors(orders: np.ndarray, terms: int, degree: int) -> np.ndarray:

@@ -42,29 +42,35 @@ class Instant(NamedTuple):
     heat_rate_w_m2: Real
 
 
+class NoiseCell(NamedTuple):
+    """One cubic of the density noise. It serves a whole step: the next cell's differs only in the cube."""
+
+    floor: Real
+    powers: tuple[Real, Real, Real, Real]
+
+
 @formula
-def density_noise(points: Floats, start: Real, altitude_m: Real) -> Real:
-    """The B-spline that sim.cases describes."""
-    position = clamp(altitude_m * (1.0 / NOISE_SPACING_M), 0.0, NOISE_POINTS - 3.0 - 1e-9)
-    cell = floor(position)
-    a, b, c, d = gather_four(points, start + cell)
+def _noise_position(altitude_m: Real) -> Real:
+    return clamp(altitude_m * (1.0 / NOISE_SPACING_M), 0.0, NOISE_POINTS - 3.0 - 1e-9)
+
+
+@formula
+def _noise_cell(capsule: Capsule, altitude_m: Real) -> NoiseCell:
+    """From the B-spline that sim.cases describes."""
+    cell = floor(_noise_position(altitude_m))
+    a, b, c, d = gather_four(capsule.noise, capsule.noise_start + cell)
     bend = a + c - 2.0 * b
-    return cubic(
-        b + bend * (1.0 / 6.0),
-        0.5 * (c - a),
-        0.5 * bend,
-        (d - a) * (1.0 / 6.0) + 0.5 * (b - c),
-        position - cell,
-    )
+    level = b + bend * (1.0 / 6.0) + capsule.log_density_scale
+    return NoiseCell(cell, (level, 0.5 * (c - a), 0.5 * bend, (d - a) * (1.0 / 6.0) + 0.5 * (b - c)))
 
 
 @formula
 def _motion(
-    world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]
+    world: World, capsule: Capsule, noise: NoiseCell, state: State, sin_cos_control: tuple[Real, Real]
 ) -> tuple[State, Forces, Real, Real]:
     """The rates and forces, with ln(density) and its root, which the heating needs."""
-    log_rho = log_density(world.air, state.altitude * capsule.altitude_factor) + capsule.log_density_scale
-    log_rho += density_noise(capsule.noise, capsule.noise_start, state.altitude)
+    log_rho = log_density(world.air, state.altitude * capsule.altitude_factor)
+    log_rho += cubic(*noise.powers, _noise_position(state.altitude) - noise.floor)
     root_density = exp(0.5 * log_rho)
     lift, drag = lift_and_drag(capsule.aero, root_density * root_density, state.speed, *sin_cos_control)
     forces = Forces(lift, drag)
@@ -79,7 +85,8 @@ def _heating(world: World, speed_m_s: Real, log_rho: Real, root_density: Real) -
 
 @formula
 def evaluate(world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]) -> Instant:
-    rates, forces, log_rho, root_density = _motion(world, capsule, state, sin_cos_control)
+    noise = _noise_cell(capsule, state.altitude)
+    rates, forces, log_rho, root_density = _motion(world, capsule, noise, state, sin_cos_control)
     return Instant(rates, forces, _heating(world, state.speed, log_rho, root_density))
 
 
@@ -92,16 +99,20 @@ def step(
     `controls` are those at the middle and the end; the one at the start is already in `first`.
     """
     middle, end, half_s = sincos(controls[0]), sincos(controls[1]), 0.5 * step_s
-    rates2, forces2, log2, root2 = _motion(world, capsule, advanced(state, first.rates, half_s), middle)
-    rates3, forces3, log3, root3 = _motion(world, capsule, advanced(state, rates2, half_s), middle)
-    rates4, forces4, _, _ = _motion(world, capsule, advanced(state, rates3, step_s), end)
+    noise = _noise_cell(capsule, state.altitude + half_s * first.rates.altitude)
+    rates2, forces2, log2, root2 = _motion(
+        world, capsule, noise, advanced(state, first.rates, half_s), middle
+    )
+    rates3, forces3, log3, root3 = _motion(world, capsule, noise, advanced(state, rates2, half_s), middle)
+    rates4, forces4, _, _ = _motion(world, capsule, noise, advanced(state, rates3, step_s), end)
     rates = runge_kutta_rates(first.rates, rates2, rates3, rates4)
     forces = Forces(
         runge_kutta_mean(first.forces.lift, forces2.lift, forces3.lift, forces4.lift),
         runge_kutta_mean(first.forces.drag, forces2.drag, forces3.drag, forces4.drag),
     )
     reached = advanced(state, rates, step_s)
-    last = evaluate(world, capsule, reached, end)
+    last_rates, last_forces, log_rho, root_density = _motion(world, capsule, noise, reached, end)
+    last = Instant(last_rates, last_forces, _heating(world, reached.speed, log_rho, root_density))
     # Heat feeds back into nothing, so Simpson's rule can integrate it with half the evaluations.
     speed = state.speed + 0.5 * half_s * (first.rates.speed + rates2.speed)
     middle_heating = _heating(world, speed, 0.5 * (log2 + log3), 0.5 * (root2 + root3))

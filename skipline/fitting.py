@@ -69,6 +69,7 @@ def fit_plan(scenario: Scenario) -> FitPlan:
     return FitPlan(
         stations=section.stations,
         degree=section.degree,
+        terms=section.terms,
         term_price_j_m2=section.term_price_j_m2,
         speed_weight=section.speed_weight,
         log_speed_weight=section.log_speed_weight,

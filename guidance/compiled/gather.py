@@ -7,9 +7,12 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
-from guidance.arrays import Real
-from guidance.compiled.lanes import address, on_lanes, zeros_of_width
-from guidance.compiled.vector_types import Vector, indices
+from guidance.arrays import Floats, Real
+from guidance.compiled.lanes import address, cubic, on_lanes
+from guidance.compiled.vector_types import Vector, broadcast, indices
+
+BLOCK = 8
+_FUSED = ("contract",)
 
 
 def _joined(builder: Any, parts: list[Any]) -> Any:
@@ -53,49 +56,55 @@ def gather_four(table: np.ndarray, offset: Real) -> tuple[Real, Real, Real, Real
     return table.flat[start], table.flat[start + 1], table.flat[start + 2], table.flat[start + 3]
 
 
-BLOCK = 8
-_block_zeros = zeros_of_width(BLOCK)
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    for bit in (1, 2, 4):  # exchange this bit of the row number with the same bit of the column
+        low = indices([column - bit + BLOCK if column & bit else column for column in range(BLOCK)])
+        high = indices([index.constant + bit for index in low.constant])
+        rows = [
+            builder.shuffle_vector(rows[row & ~bit], rows[row | bit], high if row & bit else low)
+            for row in range(BLOCK)
+        ]
+    return rows
 
 
 @intrinsic
-def _transpose(
-    typing: Any, source: Any, start: Any, stride: Any, target: Any, to: Any, to_stride: Any
-) -> Any:
-    row_type = ir.VectorType(ir.DoubleType(), BLOCK)
+def _block_of_cubics(typing: Any, like: Vector, table: Any, starts: Any, shift: Any, places: Any) -> Any:
+    result, row = types.UniTuple(like, BLOCK), Vector(types.float64, BLOCK)
 
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
-        def row_address(argument: int, row: int) -> Any:
-            array, first, step = values[argument : argument + 3]
-            offset = builder.add(first, builder.mul(step, step.type(row)))
-            return address(context, builder, call.args[argument], array, offset, row_type)
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        def read(argument: int, offset: Any, pointee: Any) -> Any:
+            at = address(context, builder, call.args[argument], values[argument], offset, pointee)
+            return builder.load(at, align=8)
 
-        rows = [builder.load(row_address(0, row), align=8) for row in range(BLOCK)]
-        for bit in (1, 2, 4):  # exchange this bit of the row number with the same bit of the column
-            low = indices([column - bit + BLOCK if column & bit else column for column in range(BLOCK)])
-            high = indices([index.constant + bit for index in low.constant])
-            rows = [
-                builder.shuffle_vector(rows[row & ~bit], rows[row | bit], high if row & bit else low)
-                for row in range(BLOCK)
-            ]
-        for row, value in enumerate(rows):
-            builder.store(value, row_address(3, row), align=8)
+        def cubics_of(lane: Any) -> Any:
+            start = builder.add(read(2, lane, lane.type), values[3])
+            place = broadcast(context, builder, read(4, lane, ir.DoubleType()), types.float64, row)
+            value, *lower = (
+                read(1, builder.add(start, start.type(k * BLOCK)), row.llvm) for k in (3, 2, 1, 0)
+            )
+            for coefficient in lower:
+                value = builder.fadd(builder.fmul(value, place, flags=_FUSED), coefficient, flags=_FUSED)
+            return value
 
-    return types.none(source, types.intp, types.intp, target, types.intp, types.intp), emit
+        # Each lane evaluates its own eight cubics in one register; a transpose turns that into lanes.
+        squares = [
+            _transposed(builder, [cubics_of(ir.IntType(64)(lane)) for lane in range(first, first + BLOCK)])
+            for first in range(0, like.width, BLOCK)
+        ]
+        columns = [_joined(builder, list(parts)) for parts in zip(*squares, strict=True)]
+        return context.make_tuple(builder, result, columns)
 
-
-@on_lanes(lambda like: _block_zeros())
-def block_like(like: Real) -> Real:
-    """Zeros as wide as the squares that `transpose` moves."""
-    return 0.0
+    return result(like, table, starts, types.intp, places), emit
 
 
-@on_lanes(
-    lambda like, source, start, stride, target, to, to_stride: _transpose(
-        source, start, stride, target, to, to_stride
-    )
-)
-def transpose(
-    like: Real, source: np.ndarray, start: int, stride: int, target: np.ndarray, to: int, to_stride: int
-) -> None:
-    """Copy a square with its rows and columns exchanged: between a vector per quantity and a row per lane."""
-    target.flat[to] = source.flat[start]
+@on_lanes(lambda like, table, starts, shift, places: _block_of_cubics(like, table, starts, shift, places))
+def block_of_cubics(
+    like: Real, table: Floats, starts: np.ndarray, shift: int, places: Floats
+) -> tuple[Real, ...]:
+    """BLOCK cubics at each lane's place. Their coefficients, (4, BLOCK), lie at that lane's start + shift."""
+
+    def value(k: int) -> float:
+        at = starts[0] + shift + k
+        return cubic(table[at], table[at + BLOCK], table[at + 2 * BLOCK], table[at + 3 * BLOCK], places[0])
+
+    return value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)

@@ -73,8 +73,9 @@ class FitSection(Section):
         default=600, ge=20, le=5000, description="Places along the path where a surface is fitted."
     )
     degree: int = Field(default=6, ge=1, le=8, description="Highest degree of a surface.")
+    terms: int = Field(default=144, ge=4, le=1000, description="Most terms in a surface.")
     term_price_j_m2: float = Field(
-        default=50.0,
+        default=60.0,
         ge=0,
         description="Heat that a term must save to be worth evaluating for a whole flight.",
     )
@@ -91,7 +92,7 @@ class FitSection(Section):
         description="Most that the segments may add to the control error (rms at a station).",
     )
     speed_weight: float = Field(
-        default=0.55, ge=0, le=10, description="Progress from lost speed; range counts 1."
+        default=0.8, ge=0, le=10, description="Progress from lost speed; range counts 1."
     )
     log_speed_weight: float = Field(
         default=0.6, ge=0, le=10, description="Progress from the fall of ln(speed)."
