@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from skipline.studies.launch import montecarlo
     from skipline.studies.results import Study, load_study, replay, report
     from skipline.trajectory import Trajectory
+    from skipline.verify.run import Verification, verify
 
 __version__ = "0.1.0"
 
@@ -40,6 +41,7 @@ _MODULES = {
     "Study": "skipline.studies.results",
     "Trajectory": "skipline.trajectory",
     "Variable": "guidance.optimal.direct.statement",
+    "Verification": "skipline.verify.run",
     "corridor": "skipline.corridors",
     "fit": "skipline.fitting",
     "fly": "skipline.flights",
@@ -53,6 +55,7 @@ _MODULES = {
     "report": "skipline.studies.results",
     "solve": "skipline.optima",
     "solve_control_problem": "guidance.optimal.direct.solver",
+    "verify": "skipline.verify.run",
 }
 
 __all__ = [
@@ -68,6 +71,7 @@ __all__ = [
     "Study",
     "Trajectory",
     "Variable",
+    "Verification",
     "corridor",
     "fit",
     "fly",
@@ -81,6 +85,7 @@ __all__ = [
     "report",
     "solve",
     "solve_control_problem",
+    "verify",
 ]
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 METHODS = ("shooting", "direct")
+_ROWS_PER_NODE = 4  # the solver's own nodes would step over the top of the load's peak
 
 logger = logging.getLogger("skipline")
 
@@ -96,11 +97,15 @@ def _previous_solution(scenario: BaseScenario, method: str, start: OptimalTrajec
 
 
 def _shoot(scenario: Scenario, start: Any) -> ProblemResult:
-    from guidance.optimal.solver import solve_optimum
+    from guidance.optimal.solver import Optimum, solve_optimum
 
     problem = scenario.problem()
     optimum = solve_optimum(problem, start)
-    history = optimum.history()
+    nodes = np.arange(len(optimum.extremal.mesh))
+    rows = np.linspace(0, nodes[-1], _ROWS_PER_NODE * nodes[-1] + 1)
+    history = Optimum(
+        problem, optimum.extremal.on_mesh(np.interp(rows, nodes, optimum.extremal.mesh))
+    ).history()
     gradient = np.degrees(optimum.extremal.control_gradient[0])
     summary = {
         **_path_figures(scenario, problem, history),

@@ -8,6 +8,7 @@ from skipline.cli.atmosphere import atmosphere
 from skipline.cli.pipeline import corridor, fit, fly
 from skipline.cli.solve import solve
 from skipline.cli.studies import montecarlo, replay, report
+from skipline.cli.verify import verify
 
 COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
     solve,
@@ -17,6 +18,7 @@ COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
     montecarlo,
     replay,
     report,
+    verify,
     atmosphere,
 ]
 
