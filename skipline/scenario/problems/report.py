@@ -8,6 +8,7 @@ from skipline.scenario.base import BaseScenario
 from skipline.scenario.capsule import PlanetSection
 from skipline.scenario.problems.base import PublishedProblem
 from skipline.scenario.problems.sections import (
+    BodySection,
     DescentSection,
     ExponentialAirSection,
     FinalStateSection,
@@ -37,9 +38,7 @@ class BrachistochroneScenario(PublishedProblem, BaseScenario):
         return self
 
 
-class TrimSection(Section):
-    reference_area_m2: float = Field(gt=0, description="Area to which the coefficients refer.")
-    mass_kg: float = Field(gt=0, description="Mass.")
+class TrimSection(BodySection):
     drag_mean: float = Field(gt=0, description="C_D = drag_mean + drag_amplitude cos u, for the control u.")
     drag_amplitude: float = Field(description="See drag_mean.")
     lift_amplitude: float = Field(description="C_L = lift_amplitude sin u.")

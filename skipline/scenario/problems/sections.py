@@ -13,6 +13,17 @@ class ExponentialAirSection(Section):
     scale_height_m: float = Field(ge=100, le=1e6, description="Density falls by a factor e over this height.")
 
 
+class BodySection(Section):
+    mass_kg: float = Field(gt=0, description="Mass.")
+    reference_area_m2: float = Field(gt=0, description="Area to which the coefficients refer.")
+
+
+class LoadLimitSection(Section):
+    load_g: float | None = Field(
+        default=None, gt=0, description="Largest aerodynamic load; a bare number is in g."
+    )
+
+
 class DescentSection(EntrySection):
     flight_path_angle_deg: float = Field(gt=-85, lt=0, description="Flight-path angle at entry.")
 
