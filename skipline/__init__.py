@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from guidance.optimal.direct.solver import solve_control_problem
     from guidance.optimal.direct.statement import ControlProblem, Variable
     from skipline.atmospheres import load_atmosphere
+    from skipline.certificates import Certification, certify
     from skipline.corridors import Corridor, corridor, load_corridor
     from skipline.fitting import fit
     from skipline.flights import fly
@@ -23,12 +24,15 @@ if TYPE_CHECKING:
     from skipline.scenario.problems.base import load_scenario
     from skipline.studies.launch import montecarlo
     from skipline.studies.results import Study, load_study, replay, report
+    from skipline.sweeps.result import Sweep
+    from skipline.sweeps.run import sweep
     from skipline.trajectory import Trajectory
     from skipline.verify.run import Verification, verify
 
 __version__ = "0.1.0"
 
 _MODULES = {
+    "Certification": "skipline.certificates",
     "ComputationError": "guidance.errors",
     "ControlProblem": "guidance.optimal.direct.statement",
     "ControlSolution": "guidance.optimal.direct.solution",
@@ -39,9 +43,11 @@ _MODULES = {
     "Scenario": "skipline.scenario",
     "SkiplineError": "guidance.errors",
     "Study": "skipline.studies.results",
+    "Sweep": "skipline.sweeps.result",
     "Trajectory": "skipline.trajectory",
     "Variable": "guidance.optimal.direct.statement",
     "Verification": "skipline.verify.run",
+    "certify": "skipline.certificates",
     "corridor": "skipline.corridors",
     "fit": "skipline.fitting",
     "fly": "skipline.flights",
@@ -55,10 +61,12 @@ _MODULES = {
     "report": "skipline.studies.results",
     "solve": "skipline.optima",
     "solve_control_problem": "guidance.optimal.direct.solver",
+    "sweep": "skipline.sweeps.run",
     "verify": "skipline.verify.run",
 }
 
 __all__ = [
+    "Certification",
     "ComputationError",
     "ControlProblem",
     "ControlSolution",
@@ -69,9 +77,11 @@ __all__ = [
     "Scenario",
     "SkiplineError",
     "Study",
+    "Sweep",
     "Trajectory",
     "Variable",
     "Verification",
+    "certify",
     "corridor",
     "fit",
     "fly",
@@ -85,6 +95,7 @@ __all__ = [
     "report",
     "solve",
     "solve_control_problem",
+    "sweep",
     "verify",
 ]
 

@@ -1,0 +1,1 @@
+"""Tests that an extremal is a minimum: report II.D and Appendix D."""

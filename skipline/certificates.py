@@ -1,0 +1,77 @@
+"""`certify`: whether an optimum is a minimum, and not just a stationary path."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from guidance.errors import InputError
+from guidance.model.problem import Limits
+from guidance.optimal.solver import Optimum, solve_optimum
+from guidance.optimal.sufficiency.capsule import Evidence, examine
+from skipline.plots.files import save_figure
+from skipline.scenario import Scenario, load_scenario
+from skipline.wording import quote
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Certification:
+    """What `certify` returns. `summary` has the fields of the command's JSON."""
+
+    summary: dict[str, Any]
+    _evidence: Evidence = field(repr=False)
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.summary["passed"])
+
+    def plot(self, *, units: str = "si") -> "Figure":
+        """What each test looked at. `units` is "si" or "us"."""
+        from skipline.plots.certificates import evidence_figure
+        from skipline.plots.panels import units_named
+
+        return evidence_figure(self.summary["scenario"], self._evidence, units_named(units))
+
+    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
+        """Write `plot` as PNG, SVG or PDF."""
+        save_figure(self.plot(units=units), Path(path))
+
+
+def certify(scenario: str | Path | Scenario = "lunar-return") -> Certification:
+    """Solve for a capsule's least heat and test the sufficient conditions. A failure shows in `passed`."""
+    loaded = load_scenario(scenario)
+    if loaded.objective != "heat":
+        raise InputError(f'objective = {quote(loaded.objective)}: only the least "heat" can be certified')
+    optimum = solve_optimum(replace(loaded.problem(), limits=Limits()))
+    _refuse_active_limits(loaded, optimum)
+    evidence = examine(optimum.problem, optimum.extremal)
+    certificates, angles_deg = evidence.certificates, np.degrees(evidence.family.angle_rad)
+    summary = {
+        "scenario": loaded.name,
+        "passed": all(certificate.passed for certificate in certificates),
+        "certificates": [certificate._asdict() for certificate in certificates],
+        "heat_j_m2": float(evidence.extremal.heat_j_m2[-1]),
+        "final_flight_path_angle_deg": math.degrees(evidence.extremal.path[-1, 1]),
+        "conjugate_ranges_m": evidence.conjugate_ranges_m,
+        "final_angle_curvature_j_m2_per_deg2": evidence.end_curvature_j_m2_per_rad2 * math.radians(1) ** 2,
+        "riccati_disagreement": evidence.riccati_disagreement,
+        "final_angles_searched_deg": [*angles_deg[:1].tolist(), *angles_deg[-1:].tolist()],
+    }
+    return Certification(summary, evidence)
+
+
+def _refuse_active_limits(scenario: Scenario, optimum: Optimum) -> None:
+    """A minimum that keeps clear of the limits is one with them too."""
+    history = optimum.history()
+    for key, value in scenario.limits.tree().items():
+        attribute = scenario.limits.schema_keys()[key].attribute
+        if np.abs(history[attribute]).max() >= getattr(scenario.limits, attribute):
+            raise InputError(
+                f"limits.{key} = {quote(value)} binds, and the certificates hold only for a path that "
+                f"touches no limit; set limits.{key}=none to certify the free optimum"
+            )

@@ -1,0 +1,106 @@
+"""`skipline sweep` and `certify`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import skipline
+from guidance.errors import ComputationError
+from skipline.cli.options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    UnitsOption,
+    parse_settings,
+)
+from skipline.cli.screen import print_columns, print_json, print_table
+from skipline.cli.terminal import printable, showing_progress
+from skipline.fields import Units, describe
+from skipline.outputs import check_writable
+from skipline.plots.files import check_plot_path
+
+if TYPE_CHECKING:
+    from skipline.sweeps.result import Sweep
+
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot the result; also .svg or .pdf.")
+]
+
+
+def sweep(
+    vary: Annotated[str, typer.Option("--vary", metavar="KEY", help="A numeric key, such as target.range.")],
+    to: Annotated[str, typer.Option("--to", metavar="VALUE", help='Its last value, such as "2020 mi".')],
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    first: Annotated[
+        str | None,
+        typer.Option("--from", metavar="VALUE", help="Its first value.  [default: the scenario's]"),
+    ] = None,
+    steps: Annotated[int, typer.Option(metavar="N", help="Even steps between the two.")] = 20,
+    entry_edges: Annotated[
+        bool,
+        typer.Option("--entry-edges", help="Also find the steepest and the shallowest entry at each value."),
+    ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write every point to this file.")
+    ] = None,
+    plot: PlotOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Follow the optimum as a scenario value changes."""
+    check_writable(out)
+    if plot:
+        check_plot_path(plot)
+    loaded = skipline.load_scenario(scenario, parse_settings(settings))
+    with showing_progress() as progress:
+        result = skipline.sweep(
+            loaded, vary=vary, to=to, from_=first, steps=steps, entry_edges=entry_edges, progress=progress
+        )
+    if out:
+        result.save_points(out)
+    if plot:
+        result.save_plot(plot, units=units)
+    if as_json:
+        print_json(result.summary)
+    else:
+        _print_sweep(result, units)
+
+
+def _print_sweep(result: "Sweep", units: Units) -> None:
+    summary = result.summary
+    title = f"{summary['scenario']}: {summary['solved']} of {len(summary['points'])} points solved"
+    print_columns(result._main_columns(), units, title)
+    field = describe(summary["field"], units)
+    for edge in summary["edges"]:
+        inside, outside = (
+            f"{field.format(edge[side])} {field.unit}".strip() for side in ("last_solved", "first_failed")
+        )
+        print(printable(f"Edge: solved at {inside}; at {outside}, {edge['reason']}"))
+
+
+def certify(
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    plot: PlotOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Test that the optimum is a minimum; exit with 1 if not."""
+    if plot:
+        check_plot_path(plot)
+    result = skipline.certify(skipline.load_scenario(scenario, parse_settings(settings)))
+    if plot:
+        result.save_plot(plot, units=units)
+    certificates = result.summary["certificates"]
+    if as_json:
+        print_json(result.summary)
+    else:
+        heat = describe("heat_j_m2", units)
+        title = f"{result.summary['scenario']}: {heat.format(result.summary['heat_j_m2'])} {heat.unit}"
+        rows = [(row["name"], "pass" if row["passed"] else "FAIL", row["finding"]) for row in certificates]
+        print_table(("Certificate", "Verdict", "Finding"), rows, title)
+    if failed := [row["name"] for row in certificates if not row["passed"]]:
+        raise ComputationError(f"the optimum is not certified; failed: {', '.join(failed)}")

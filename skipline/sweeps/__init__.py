@@ -1,0 +1,1 @@
+"""`sweep`: optima along a scenario value."""
