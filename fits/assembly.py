@@ -1,4 +1,4 @@
-"""From corridor data to a finished law: hold some cases out, fit the rest, and judge the fit on the former."""
+"""From corridor data to a finished law, judged on cases that were held out of the fit."""
 
 import math
 from typing import Any
@@ -20,6 +20,7 @@ _HELD_OUT_SHARE = 0.1
 _ENVELOPE_POINTS = 120
 # Readings under about 0.05 g come from thin, variable air that says little about the air ahead.
 DRAG_FILTER = FilterTuning(prior=0.06, drift_per_root_s=0.005, noise_m_s2=0.5, relative_noise=0.03)
+QUICK_DRAG_FILTER = DRAG_FILTER._replace(drift_per_root_s=0.02)  # on a load limit the air of now matters most
 LIFT_TO_DRAG_FILTER = FilterTuning(prior=0.03, drift_per_root_s=0.0005, noise_m_s2=0.5, relative_noise=0.03)
 
 
@@ -42,7 +43,9 @@ def fit_law(
 
 def law_of(data: CorridorData, problem: EntryProblem, feedback: Feedback, record: dict[str, Any]) -> Law:
     aero, range_m = Aerodynamics.of(problem.vehicle), problem.target.range_m
-    model = DesignModel(problem.planet, problem.atmosphere, aero, range_m, DRAG_FILTER, LIFT_TO_DRAG_FILTER)
+    load_g = problem.limits.load_g
+    filters = DRAG_FILTER if load_g is None else QUICK_DRAG_FILTER, LIFT_TO_DRAG_FILTER
+    model = DesignModel(problem.planet, problem.atmosphere, aero, range_m, *filters, load_g)
     record = {
         "data_sha256": data.digest,
         "terms": len(feedback.orders),

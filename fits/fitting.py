@@ -35,7 +35,7 @@ class FitPlan:
     term_price_j_m2: float = 60.0
     speed_weight: float = 0.8
     log_speed_weight: float = 0.6
-    gradient_weight: float = 0.05
+    gradient_weight: float = 0.02
     budget_rad: float = math.radians(0.2)
 
 

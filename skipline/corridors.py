@@ -75,18 +75,18 @@ def corridor(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Corridor:
-    """Map the scenario's corridor, or just the exact optima from the entries in a file, and save it to `out`."""
+    """Map the scenario's corridor, or just the optima from the entries in a file, and save it to `out`."""
     loaded = load_scenario(scenario)
     listed = None if entries is None else read_entries(entries).states * [1.0, math.pi / 180, 1.0]
     if out is not None:
         check_writable(Path(out), folder=True)
         corridor_data.check_replaceable(Path(out))
-    problem = loaded.problem()
+    problem, plan = loaded.problem(), corridor_plan(loaded)
     with worker_pool(workers, scheduler) as pool:
         if listed is None:
-            cases, paths = map_corridor(problem, corridor_plan(loaded), pool, progress)
+            cases, paths = map_corridor(problem, plan, pool, progress)
         else:
-            cases, paths = map_entries(problem, listed, pool, progress)
+            cases, paths = map_entries(problem, listed, plan.load_g, pool, progress)
     if not problem.atmosphere.covers(paths["altitude_m"].min(), paths["altitude_m"].max()):
         logger.warning("some paths go beyond the atmosphere table, where density is extrapolated")
     mapped = Corridor(CorridorData(loaded.to_dict(), cases, paths))
@@ -98,6 +98,11 @@ def corridor(
 def load_corridor(folder: str | Path) -> Corridor:
     """Read what `corridor` wrote."""
     return Corridor(corridor_data.load_corridor(Path(folder)))
+
+
+def _penalised_load_g(scenario: Scenario) -> float | None:
+    load_g = scenario.limits.load_g
+    return None if load_g is None else load_g * (1 - scenario.corridor.load_margin_percent / 100)
 
 
 def corridor_plan(scenario: Scenario) -> CorridorPlan:
@@ -123,4 +128,5 @@ def corridor_plan(scenario: Scenario) -> CorridorPlan:
         (section.end_speed_miss_percent / 100 * scenario.target.speed_m_s, section.end_altitude_miss_m),
         Kicks(section.kicks),
         math.degrees(section.levelling_percent / 100),
+        _penalised_load_g(scenario),
     )

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Columns, Floats
-from guidance.errors import ComputationError
+from guidance.errors import ComputationError, InputError
 from guidance.model.problem import EntryProblem, EntryState, Limits
 from guidance.optimal.arcs import Kicks, chain
 from guidance.optimal.constants import AIM, COMPLIANCE, START, with_aerodynamics_scaled
 from guidance.optimal.extremal import ContinuationError, Extremal
+from guidance.optimal.load_penalty import under_load_limit
 from guidance.optimal.solver import is_resolved, solve_optimum
 from guidance.progress import Progress, silent
 from guidance.workers import WorkerPool
@@ -36,6 +37,7 @@ class CorridorPlan:
     end_miss: tuple[float, float] = (0.0, 0.0)  # speed and altitude; see `_softened`
     kicks: Kicks = field(default_factory=Kicks)
     levelling_per_rad: float = 0.0  # share of the heat paid for a flatter arrival
+    load_g: float | None = None  # where the load penalty sets in
 
 
 class CorridorMap(NamedTuple):
@@ -94,19 +96,27 @@ def _shortened(name: str, column: np.ndarray) -> np.ndarray:
 
 
 def map_entries(
-    problem: EntryProblem, entries: Floats, pool: WorkerPool, progress: Progress = silent
+    problem: EntryProblem,
+    entries: Floats,
+    load_g: float | None,
+    pool: WorkerPool,
+    progress: Progress = silent,
 ) -> CorridorMap:
-    """The exact optima from these entries (rows of speed, angle in rad, altitude), with no kicks."""
-    origin = _origin(problem, problem.entry, CorridorPlan(problem.entry, problem.entry, len(entries)))
+    """The optima from these entries (rows of speed, angle in rad, altitude), with exact ends and no kicks."""
+    origin = _origin(
+        problem, problem.entry, CorridorPlan(problem.entry, problem.entry, len(entries), load_g=load_g)
+    )
     points = np.column_stack([entries, np.zeros((len(entries), 2))])
     return _tables(points, _solve_points(origin, points, range(len(points)), pool, progress))
 
 
 def _origin(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> _Origin:
+    if problem.limits._replace(load_g=None) != Limits():
+        raise InputError("a corridor can hold limits.load only; clear limits.control and limits.heat_rate")
     optimum = solve_optimum(replace(problem, limits=Limits()))
     with suppress(ComputationError):  # the scenario's own entry will do if the box's centre has no optimum
         optimum = solve_optimum(replace(optimum.problem, entry=entry), optimum)
-    centre = optimum.extremal
+    centre = optimum.extremal if plan.load_g is None else under_load_limit(optimum, plan.load_g)
     return _Origin(centre, _softened(centre, plan), plan)
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from guidance.arrays import Columns
 from guidance.errors import ComputationError, SkiplineError
 from guidance.model.problem import EntryProblem
-from guidance.optimal.solver import Optimum, solve_optimum
+from guidance.optimal.yardstick import Yardstick, least_heat
 from sim.cases import Cases
 from sim.flight import FlightSetup, fly_cases
 from sim.sampling import CaseSource, possible
@@ -33,7 +33,7 @@ class StudyJob:
     source: CaseSource
     tolerance: Tolerance
     optimal_count: int = 0  # the cases below this number get an optimum
-    start: Optimum | None = None  # one start for every case, so that no optimum depends on the order
+    start: Yardstick | None = None  # one start for every case, so that no optimum depends on the order
 
 
 def evaluate_chunk(job: StudyJob, numbers: range) -> pa.Table:
@@ -57,17 +57,17 @@ def fly_and_judge(setup: FlightSetup, cases: Cases, tolerance: Tolerance) -> Col
         flown = {name: _spread(values, real) for name, values in flown.items()}
     flown["guidance_speed_error_m_s"] = flown["speed_error_m_s"] - flown["navigation_speed_error_m_s"]
     flown["guidance_altitude_error_m"] = flown["altitude_error_m"] - flown["navigation_altitude_error_m"]
-    flown["success"] = (flown["status"] == "arrived") & (tolerance.used_by(flown) <= 1)
+    flown["success"] = tolerance.is_met_by(flown)
     return flown
 
 
-def starting_optimum(problem: EntryProblem, source: CaseSource) -> Optimum | None:
+def starting_optimum(problem: EntryProblem, source: CaseSource) -> Yardstick | None:
     """The optimum at the centre of the cases, else the scenario's own, else None."""
     centre = source.centre()
     centred = [true_problem(problem, centre, 0)] if possible(centre)[0] else []
     for candidate in [*centred, problem]:
         try:
-            return solve_optimum(candidate)
+            return least_heat(candidate)
         except SkiplineError as error:
             reason = error
     _log.warning("no case gets an optimum, as none was found to start from: %s", reason)
@@ -89,7 +89,7 @@ def _optima(job: StudyJob, cases: Cases, asked: int) -> Columns:
     solvable = np.flatnonzero(possible(cases[:asked])).tolist() if job.start is not None else []
     for index in solvable:
         try:
-            optimum = solve_optimum(true_problem(job.setup.problem, cases, index), job.start)
+            optimum = least_heat(true_problem(job.setup.problem, cases, index), job.start)
         except ComputationError:
             continue
         status[index], heat[index] = "found", optimum.heat_j_m2

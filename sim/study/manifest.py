@@ -13,7 +13,7 @@ MAX_CASES = 100_000_000
 MAX_SEED = 2**53  # JSON readers keep whole numbers exact up to here
 
 _CHUNK_CASES = 4096
-_OPTIMAL_CHUNK_LIMITS = (50, 500)  # an optimum takes hundreds of times longer than a flight
+_OPTIMAL_CHUNK_LIMITS = (10, 500)  # an optimum takes hundreds of times longer than a flight
 _OWN_FILE = re.compile(r"(inputs/)?\w[\w.-]*")
 
 

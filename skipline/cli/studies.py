@@ -41,7 +41,8 @@ def montecarlo(
     optimal: Annotated[
         str | None,
         typer.Option(
-            metavar="N|all", help="Find the optimum of the first N cases; 0 for none.  [default: 200]"
+            metavar="N|all",
+            help="Find the optimum of the first N cases; 0 for none.  [default: 200; 10 under limits]",
         ),
     ] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")] = None,

@@ -52,10 +52,14 @@ class CorridorSection(Section):
     )
 
     levelling_percent: float = Field(
-        default=0.0008,
+        default=0.0009,
         ge=0,
         le=0.1,
         description="Heat paid for each degree of a flatter arrival, which navigation errors disturb less.",
+    )
+
+    load_margin_percent: float = Field(
+        default=2.0, ge=0, le=50, description="How far below limits.load the corridor's load penalty sets in."
     )
 
     @field_validator("speed_m_s", "flight_path_angle_deg", "altitude_m")
@@ -80,7 +84,7 @@ class FitSection(Section):
         description="Heat that a term must save to be worth evaluating for a whole flight.",
     )
     gradient_weight: float = Field(
-        default=0.05,
+        default=0.02,
         ge=0,
         le=10,
         description="Of the gradient rows against the value rows; 0 fits values only.",

@@ -12,3 +12,6 @@ class SuccessSection(Section):
     altitude_tolerance_m: float = Field(
         default=762.0, gt=0, description="Largest miss in altitude; 2,500 ft by default."
     )
+    load_tolerance_percent: float = Field(
+        default=2.0, ge=0, description="Largest excess of the peak load over limits.load, if that is set."
+    )

@@ -57,8 +57,9 @@ class StudyInputs:
         return Sampler(self.scenario.study_dispersions(), self.setup.problem.entry, self.seed, self.cases)
 
     def job(self) -> StudyJob:
-        success = self.scenario.success
-        tolerance = Tolerance(success.speed_tolerance_m_s, success.altitude_tolerance_m)
+        success, load_g = self.scenario.success, self.scenario.limits.load_g
+        most_load_g = None if load_g is None else load_g * (1 + success.load_tolerance_percent / 100)
+        tolerance = Tolerance(success.speed_tolerance_m_s, success.altitude_tolerance_m, most_load_g)
         return StudyJob(self.setup, self.source(), tolerance, self.optimal_cases)
 
     def manifest(self) -> Manifest:

@@ -11,6 +11,7 @@ from typing import Literal
 
 from fits.law import Law
 from guidance.errors import ComputationError, InputError
+from guidance.model.problem import Limits
 from guidance.progress import Progress, silent
 from guidance.workers import worker_pool
 from sim.sampling import ListedCases
@@ -29,6 +30,7 @@ from skipline.wording import quote
 
 DEFAULT_CASES = 10_000
 DEFAULT_OPTIMAL_CASES = 200
+DEFAULT_LIMITED_OPTIMAL_CASES = 10  # with limits each takes seconds, by collocation
 
 _log = logging.getLogger("skipline")
 
@@ -52,7 +54,8 @@ def montecarlo(
 ) -> Study:
     """Fly dispersed cases, and write their table, summary, plots and report to the folder `out`.
 
-    By default: `lunar-return`, 10,000 cases, seed 0, the scenario's law, and optima for the first 200 cases.
+    By default: `lunar-return`, 10,000 cases, seed 0, the scenario's law, and optima for the first 200 cases
+    (10 under limits).
     `entries` is a file of entry states to fly undispersed instead. With `resume`, whatever is not given is
     taken from the folder, and whatever is given must match it. `units` is for the plots and the report.
     """
@@ -117,7 +120,9 @@ def _gather(
         seed = stored.seed if stored else 0
     asked = count if optimal == "all" else _whole('optimal, unless "all",', optimal, 0, MAX_CASES)
     if asked is None:
-        asked = stored.optimal_cases if stored else DEFAULT_OPTIMAL_CASES
+        is_limited = loaded.problem().limits != Limits()
+        sample = DEFAULT_LIMITED_OPTIMAL_CASES if is_limited else DEFAULT_OPTIMAL_CASES
+        asked = stored.optimal_cases if stored else sample
     return StudyInputs(loaded, flight_setup(loaded, law), listed, count, seed, min(asked, count))
 
 

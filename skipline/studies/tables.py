@@ -144,9 +144,10 @@ def title(summary: Summary) -> str:
 def tolerance_text(summary: Summary, units: Units) -> str:
     speed, altitude = describe("speed_error_m_s", units), describe("altitude_error_m", units)
     tolerance = summary["tolerance"]
+    load = f", at {tolerance['load_g']:g} g or less" if tolerance["load_g"] else ""
     return (
         f"{speed.format(tolerance['speed_m_s'])} {speed.unit} and "
-        f"{altitude.format(tolerance['altitude_m'])} {altitude.unit}"
+        f"{altitude.format(tolerance['altitude_m'])} {altitude.unit}{load}"
     )
 
 
