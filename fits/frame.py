@@ -35,6 +35,13 @@ def smooth_frames(clouds: list[Floats]) -> Floats:
     return np.column_stack([centres, matrices[:, *np.tril_indices(INPUTS)]])
 
 
+def frame_of(cloud: Floats) -> Floats:
+    """A frame for one station on its own."""
+    centre, matrix = cloud.mean(axis=0), _whitening(cloud)
+    extents = np.maximum(np.abs((cloud - centre) @ matrix.T).max(axis=0), 1.0)
+    return np.concatenate([centre, (matrix / extents[:, None])[np.tril_indices(INPUTS)]])
+
+
 def _whitening(cloud: Floats) -> Floats:
     spread = cloud.std(axis=0)
     varied = spread > _FLAT

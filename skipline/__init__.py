@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from skipline.atmospheres import load_atmosphere
     from skipline.certificates import Certification, certify
     from skipline.corridors import Corridor, corridor, load_corridor
+    from skipline.designing.rounds import design
     from skipline.fitting import fit
     from skipline.flights import fly
     from skipline.laws import load_law
@@ -49,6 +50,7 @@ _MODULES = {
     "Verification": "skipline.verify.run",
     "certify": "skipline.certificates",
     "corridor": "skipline.corridors",
+    "design": "skipline.designing.rounds",
     "fit": "skipline.fitting",
     "fly": "skipline.flights",
     "load_atmosphere": "skipline.atmospheres",
@@ -83,6 +85,7 @@ __all__ = [
     "Verification",
     "certify",
     "corridor",
+    "design",
     "fit",
     "fly",
     "load_atmosphere",

@@ -65,22 +65,77 @@ def map_corridor(
     problem: EntryProblem, plan: CorridorPlan, pool: WorkerPool, progress: Progress = silent
 ) -> CorridorMap:
     """Sobol points over the box, then more around those nearest an edge, where a law has least room."""
-    from scipy.stats import qmc, triang
-
-    low, high = np.array(plan.low), np.array(plan.high)
-    origin = _origin(problem, EntryState(*(low + high) / 2), plan)
+    origin, points = _box_origin(problem, plan), _box_points(plan)
     spread = plan.cases - int(plan.edge_share * plan.cases)
-    unit = qmc.Sobol(5, seed=plan.seed).random_base2(math.ceil(math.log2(plan.cases)))[: plan.cases]
-    scales = (2 * triang.ppf(unit[:, 3:], 0.5) - 1) * [plan.log_drag_span, plan.log_lift_to_drag_span]
-    points = np.column_stack([low + unit[:, :3] * (high - low), scales])
     outcomes = _solve_points(origin, points, range(spread), pool, progress)
     weights = np.array([outcome.slope_per_rad**2 if outcome.arcs else 0.0 for outcome in outcomes])
     if weights.any():
-        random = np.random.default_rng([plan.seed, plan.cases])
-        parents = points[random.choice(spread, plan.cases - spread, p=weights / weights.sum()), :3]
-        scattered = parents + _EDGE_SCATTER * (high - low) * random.standard_normal(parents.shape)
-        points[spread:, :3] = high - np.abs(high - (low + np.abs(scattered - low)))  # reflected into the box
+        points[spread:, :3] = _scattered(plan, points[:spread, :3], weights, plan.cases - spread)
     outcomes += _solve_points(origin, points, range(spread, plan.cases), pool, progress)
+    return _training_tables(points, outcomes)
+
+
+def map_around(
+    problem: EntryProblem, plan: CorridorPlan, entries: Floats, pool: WorkerPool, progress: Progress = silent
+) -> CorridorMap:
+    """Like `map_corridor`, but with every case drawn near one of these entries."""
+    points = _box_points(plan)
+    points[:, :3] = _scattered(plan, entries, np.ones(len(entries)), plan.cases)
+    outcomes = _solve_points(_box_origin(problem, plan), points, range(plan.cases), pool, progress)
+    return _training_tables(points, outcomes)
+
+
+def survey(
+    problem: EntryProblem, plan: CorridorPlan, pool: WorkerPool, progress: Progress = silent
+) -> Columns:
+    """Entries spread over the box, with the least heat of the nominal vehicle from each: cases to judge a law on."""
+    plain = CorridorPlan(
+        plan.low,
+        plan.high,
+        plan.cases,
+        plan.seed,
+        edge_slope_per_rad=plan.edge_slope_per_rad,
+        load_g=plan.load_g,
+    )
+    points = _box_points(plain)
+    outcomes = _solve_points(_box_origin(problem, plain), points, range(plan.cases), pool, progress)
+    return _tables(points, outcomes).cases
+
+
+def joined(first: CorridorMap, second: CorridorMap) -> CorridorMap:
+    """One map, the second's cases and arcs numbered on from the first's."""
+    offsets = {"case": len(first.cases["case"]), "arc": int(first.paths["arc"][-1]) + 1}
+    cases, paths = (
+        {
+            name: np.concatenate(
+                [ours[name], theirs[name] + offsets[name] if name in offsets else theirs[name]]
+            )
+            for name in ours
+        }
+        for ours, theirs in zip(first, second, strict=True)
+    )
+    return CorridorMap(cases, paths)
+
+
+def _box_points(plan: CorridorPlan) -> Floats:
+    """Rows of speed, angle, altitude and the two logarithmic scales."""
+    from scipy.stats import qmc, triang
+
+    low, high = np.array(plan.low), np.array(plan.high)
+    unit = qmc.Sobol(5, seed=plan.seed).random_base2(math.ceil(math.log2(plan.cases)))[: plan.cases]
+    scales = (2 * triang.ppf(unit[:, 3:], 0.5) - 1) * [plan.log_drag_span, plan.log_lift_to_drag_span]
+    return np.column_stack([low + unit[:, :3] * (high - low), scales])
+
+
+def _scattered(plan: CorridorPlan, entries: Floats, weights: Floats, count: int) -> Floats:
+    low, high = np.array(plan.low), np.array(plan.high)
+    random = np.random.default_rng([plan.seed, plan.cases])
+    parents = entries[random.choice(len(entries), count, p=weights / weights.sum())]
+    scattered = parents + _EDGE_SCATTER * (high - low) * random.standard_normal(parents.shape)
+    return high - np.abs(high - (low + np.abs(scattered - low)))  # reflected into the box
+
+
+def _training_tables(points: Floats, outcomes: list[_Outcome]) -> CorridorMap:
     cases, paths = _tables(points, outcomes)
     return CorridorMap(cases, {name: _shortened(name, column) for name, column in paths.items()})
 
@@ -108,6 +163,10 @@ def map_entries(
     )
     points = np.column_stack([entries, np.zeros((len(entries), 2))])
     return _tables(points, _solve_points(origin, points, range(len(points)), pool, progress))
+
+
+def _box_origin(problem: EntryProblem, plan: CorridorPlan) -> _Origin:
+    return _origin(problem, EntryState(*(np.array(plan.low) + plan.high) / 2), plan)
 
 
 def _origin(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> _Origin:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from skipline.cli.app import run
 from skipline.cli.atmosphere import atmosphere
+from skipline.cli.design import design, init
 from skipline.cli.optimality import certify, sweep
 from skipline.cli.pipeline import corridor, fit, fly
 from skipline.cli.solve import solve
@@ -12,11 +13,13 @@ from skipline.cli.studies import montecarlo, replay, report
 from skipline.cli.verify import verify
 
 COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
+    init,
     solve,
     sweep,
     certify,
     corridor,
     fit,
+    design,
     fly,
     montecarlo,
     replay,

@@ -42,6 +42,14 @@ class BaseScenario(Section):
         """From a built-in name or a TOML file, with dotted keys set on top."""
         if isinstance(source, BaseScenario):
             return source.with_overrides(overrides) if overrides else source
+        scenario = validated(*cls.gather(source, overrides or {}))
+        for caution in scenario.cautions():
+            logger.warning("%s", caution)
+        return scenario
+
+    @classmethod
+    def gather(cls, source: str | Path, overrides: Mapping[str, object]) -> tuple[type[Self], Tree]:
+        """The kind of scenario, and its values as the files and overrides spell them, not yet checked."""
         layers = read_layers(find_file(source))
         problems = [layer.pop("problem") for _, layer in layers if "problem" in layer]
         model = cls._model_for(problems[-1] if problems else DEFAULT_PROBLEM)
@@ -51,10 +59,7 @@ class BaseScenario(Section):
                 tree = merged(model, without(tree, *_LABELS) | {"name": path.stem}, expanded(model, layer))
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
-        scenario = validated(model, merged(model, tree, override_layer(model, overrides or {})))
-        for caution in scenario.cautions():
-            logger.warning("%s", caution)
-        return scenario
+        return model, merged(model, tree, override_layer(model, overrides))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:

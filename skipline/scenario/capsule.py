@@ -9,9 +9,10 @@ from pydantic import Field, field_validator, model_validator
 
 from guidance.model.problem import EntryProblem, EntryState, Heating, Limits, Planet, Target, Vehicle
 from sim.dispersions import Dispersions
+from sim.study.tolerance import Tolerance
 from skipline.scenario.atmosphere import AtmosphereSection
 from skipline.scenario.base import BaseScenario
-from skipline.scenario.design import CorridorSection, FitSection
+from skipline.scenario.design import CorridorSection, DesignSection, FitSection
 from skipline.scenario.dispersions import DispersionsSection, recentred
 from skipline.scenario.section import Section, Tree
 from skipline.scenario.sources import located
@@ -137,6 +138,9 @@ class Scenario(BaseScenario):
     success: SuccessSection = Field(default_factory=SuccessSection, description="When a flight succeeds.")
     corridor: CorridorSection = Field(default_factory=CorridorSection, description="Which optima are mapped.")
     fit: FitSection = Field(default_factory=FitSection, description="How the law is fitted.")
+    design: DesignSection = Field(
+        default_factory=DesignSection, description="What `skipline design` aims for."
+    )
 
     def problem(self) -> EntryProblem:
         """The problem as designed."""
@@ -170,6 +174,12 @@ class Scenario(BaseScenario):
     def study_dispersions(self) -> Dispersions:
         """What a study draws its cases from."""
         return self.dispersions.build(self.entry.model_dump())
+
+    def tolerance(self) -> Tolerance:
+        """What a study counts as a success."""
+        success, load_g = self.success, self.limits.load_g
+        most_load_g = None if load_g is None else load_g * (1 + success.load_tolerance_percent / 100)
+        return Tolerance(success.speed_tolerance_m_s, success.altitude_tolerance_m, most_load_g)
 
     def cautions(self) -> list[str]:
         altitudes_m = {"entry.altitude": self.entry.altitude_m, "target.altitude": self.target.altitude_m}

@@ -101,3 +101,29 @@ class FitSection(Section):
     log_speed_weight: float = Field(
         default=0.6, ge=0, le=10, description="Progress from the fall of ln(speed)."
     )
+
+
+class DesignSection(Section):
+    """What `skipline design` aims for, in undispersed flights from entries inside the corridor."""
+
+    speed_tolerance_m_s: float = Field(
+        default=7.62, gt=0, description="Largest miss in speed; 25 ft/s by default."
+    )
+    altitude_tolerance_m: float = Field(
+        default=152.4, gt=0, description="Largest miss in altitude; 500 ft by default."
+    )
+    heat_tolerance_percent: float = Field(
+        default=0.1, gt=0, description="Largest difference from the least heat."
+    )
+    pass_rate_percent: float = Field(
+        default=99.0, gt=0, le=100, description="Share of entries that must meet all three."
+    )
+    trial_entries: int = Field(
+        default=1000,
+        ge=20,
+        le=MOST_CORRIDOR_CASES,
+        description="Entries for the trial flights; as many again are held out.",
+    )
+    rounds: int = Field(
+        default=4, ge=1, le=5, description="Most rounds of mapping, fitting and trial flights."
+    )

@@ -14,7 +14,6 @@ from sim.sampling import CaseSource, ListedCases, Sampler
 from sim.study.evaluate import StudyJob
 from sim.study.folder import StudyFolder, table_files
 from sim.study.manifest import Manifest
-from sim.study.tolerance import Tolerance
 from skipline.laws import flight_setup
 from skipline.readers.entries import read_entries
 from skipline.scenario import Scenario, load_scenario
@@ -57,10 +56,7 @@ class StudyInputs:
         return Sampler(self.scenario.study_dispersions(), self.setup.problem.entry, self.seed, self.cases)
 
     def job(self) -> StudyJob:
-        success, load_g = self.scenario.success, self.scenario.limits.load_g
-        most_load_g = None if load_g is None else load_g * (1 + success.load_tolerance_percent / 100)
-        tolerance = Tolerance(success.speed_tolerance_m_s, success.altitude_tolerance_m, most_load_g)
-        return StudyJob(self.setup, self.source(), tolerance, self.optimal_cases)
+        return StudyJob(self.setup, self.source(), self.scenario.tolerance(), self.optimal_cases)
 
     def manifest(self) -> Manifest:
         values = without(self._portable_scenario().to_dict(), "name", "description")

@@ -1,0 +1,80 @@
+"""The commented scenario file that `skipline init` writes."""
+
+import json
+import textwrap
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from guidance.errors import InputError
+from guidance.files import atomic_path
+from skipline.outputs import check_writable
+from skipline.scenario.base import BaseScenario
+from skipline.scenario.section import Key, Section, Tree, without, written
+from skipline.scenario.sources import FORMAT_VERSION
+
+_INTRODUCTION = """\
+# A Skipline scenario. Values carry their units: "35000 ft/s" and "10.668 km/s" are the same.
+# A key that is commented out shows its default, if it has one. docs/scenarios.md lists them all.
+#
+#   skipline solve {file}
+"""
+_CAPSULE_STEPS = """\
+#   skipline design {file} --out my.law
+#   skipline montecarlo {file} --law my.law --out my-study
+"""
+
+
+def write_template(path: Path, source: str, overrides: Mapping[str, object], overwrite: bool) -> None:
+    """The file stands alone, and spells each value as its source does."""
+    check_writable(path)
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists; give another name, or --overwrite")
+    scenario = BaseScenario.load(source, overrides)
+    model, tree = BaseScenario.gather(source, overrides)
+    is_capsule = model.problem_name == "capsule"
+    if is_capsule:  # a table file is named relative to its source, so its rows are copied instead
+        stored = scenario.tree()
+        tree["atmosphere"] = stored["atmosphere"] if "rows" in stored["atmosphere"] else tree["atmosphere"]
+        if "atmosphere" in stored["truth"]:
+            tree["truth"]["atmosphere"] = stored["truth"]["atmosphere"]
+    lines = [
+        (_INTRODUCTION + _CAPSULE_STEPS * is_capsule).format(file=json.dumps(path.name)),
+        f"format_version = {FORMAT_VERSION}",
+        f'problem = "{model.problem_name}"',
+        *_section_lines(model, without(tree, "name", "description")),
+    ]
+    with atomic_path(path) as scratch:
+        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _section_lines(model: type[Section], tree: Tree) -> Iterator[str]:
+    keys = model.schema_keys()
+    yield from (line for name, key in keys.items() if not key.section for line in _key_lines(name, key, tree))
+    for name, key in keys.items():
+        if key.section:
+            yield from ("", *_comment(key), f"[{name}]")
+            for inner_name, inner in key.section.schema_keys().items():
+                yield from _key_lines(inner_name, inner, tree.get(name, {}))
+
+
+def _key_lines(name: str, key: Key, table: Tree) -> Iterator[str]:
+    yield from _comment(key)
+    if name in table:
+        yield f"{name} = {_toml(table[name])}"
+    elif key.section or key.field.default_factory or key.field.default in (None, ()):
+        yield f"# {name} ="
+    else:
+        yield f"# {name} = {_toml(written(key.field.default, key.kind))}"
+
+
+def _comment(key: Key) -> list[str]:
+    return textwrap.wrap(key.field.description or "", 106, initial_indent="## ", subsequent_indent="## ")
+
+
+def _toml(value: object) -> str:
+    """JSON spells text, numbers and switches as TOML does."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{name} = {_toml(item)}" for name, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
