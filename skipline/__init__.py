@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from skipline.certificates import Certification, certify
     from skipline.corridors import Corridor, corridor, load_corridor
     from skipline.designing.rounds import design
+    from skipline.exports.run import export
     from skipline.fitting import fit
     from skipline.flights import fly
     from skipline.laws import load_law
@@ -51,6 +52,7 @@ _MODULES = {
     "certify": "skipline.certificates",
     "corridor": "skipline.corridors",
     "design": "skipline.designing.rounds",
+    "export": "skipline.exports.run",
     "fit": "skipline.fitting",
     "fly": "skipline.flights",
     "load_atmosphere": "skipline.atmospheres",
@@ -86,6 +88,7 @@ __all__ = [
     "certify",
     "corridor",
     "design",
+    "export",
     "fit",
     "fly",
     "load_atmosphere",

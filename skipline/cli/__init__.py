@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from skipline.cli.app import run
 from skipline.cli.atmosphere import atmosphere
 from skipline.cli.design import design, init
+from skipline.cli.export import export
 from skipline.cli.optimality import certify, sweep
 from skipline.cli.pipeline import corridor, fit, fly
 from skipline.cli.solve import solve
@@ -24,6 +25,7 @@ COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
     montecarlo,
     replay,
     report,
+    export,
     verify,
     atmosphere,
 ]
