@@ -1,6 +1,7 @@
 """From case numbers to rows of the table: fly them, judge them, and put the optimum beside them."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from guidance.model.problem import EntryProblem
 from guidance.optimal.yardstick import Yardstick, least_heat
 from sim.cases import Cases
 from sim.flight import FlightSetup, fly_cases
+from sim.loop import fly_in_lanes
 from sim.sampling import CaseSource, possible
 from sim.status import FlightStatus
 from sim.study.table import to_arrow
@@ -19,10 +21,10 @@ from sim.study.tolerance import Tolerance
 from sim.truth import true_problem
 
 IMPOSSIBLE_DRAW = "impossible_draw"
+LAW_FAILED, LAW_FAILED_CODE = "law_failed", len(FlightStatus)  # a user's function raised or gave no number
 
 _log = logging.getLogger("skipline")
-_STATUS_LABELS = np.empty(max(FlightStatus) + 1, dtype=object)
-_STATUS_LABELS[list(FlightStatus)] = [status.label for status in FlightStatus]
+_STATUS_LABELS = np.array([*(status.label for status in sorted(FlightStatus)), LAW_FAILED], dtype=object)
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,17 @@ class StudyJob:
     start: Yardstick | None = None  # one start for every case, so that no optimum depends on the order
 
 
-def evaluate_chunk(job: StudyJob, numbers: range) -> pa.Table:
+def evaluate_chunk(
+    job: StudyJob, numbers: range, solved: Columns | None = None, loop: Callable[..., None] = fly_in_lanes
+) -> pa.Table:
+    """`solved` holds the optima of all the job's first cases, if `solve_optima` has found them already."""
     case_numbers = np.arange(numbers.start, numbers.stop)
     cases = job.source.cases(case_numbers)
-    flown = fly_and_judge(job.setup, cases, job.tolerance)
-    optima = _optima(job, cases, asked=min(len(cases), max(0, job.optimal_count - numbers.start)))
+    flown = fly_and_judge(job.setup, cases, job.tolerance, loop)
+    asked = min(len(cases), max(0, job.optimal_count - numbers.start))
+    optima = _optima(job, cases, 0 if solved else asked)
+    for name, values in (solved or {}).items():
+        optima[name][:asked] = values[numbers.start : numbers.start + asked]
     verdict = {"case": case_numbers, "status": flown["status"], "success": flown["success"]}
     if job.source.labels:
         verdict["label"] = np.array(job.source.labels[numbers.start : numbers.stop], dtype=object)
@@ -48,10 +56,16 @@ def evaluate_chunk(job: StudyJob, numbers: range) -> pa.Table:
     return to_arrow(verdict | inputs | flown | _heat_excess(flown, optima))
 
 
-def fly_and_judge(setup: FlightSetup, cases: Cases, tolerance: Tolerance) -> Columns:
+def solve_optima(job: StudyJob, numbers: range) -> Columns:
+    return _optima(job, job.source.cases(np.arange(numbers.start, numbers.stop)), len(numbers))
+
+
+def fly_and_judge(
+    setup: FlightSetup, cases: Cases, tolerance: Tolerance, loop: Callable[..., None] = fly_in_lanes
+) -> Columns:
     """The flights' results with status words. An impossible draw is not flown, and fails."""
     real = possible(cases)
-    flown = fly_cases(setup, cases if real.all() else cases[np.flatnonzero(real)])
+    flown = fly_cases(setup, cases if real.all() else cases[np.flatnonzero(real)], loop)
     flown["status"] = _STATUS_LABELS[flown["status"]]
     if not real.all():
         flown = {name: _spread(values, real) for name, values in flown.items()}

@@ -64,7 +64,10 @@ def montecarlo(
     folder, shown_units = StudyFolder(Path(out).expanduser()), display_units(units)
     check_writable(folder.path, folder=True)
     stored = folder.manifest() if resume and folder.holds_study() else None
-    cases, seed = _whole("the number of cases", cases, 1, MAX_CASES), _whole("the seed", seed, 0, MAX_SEED)
+    cases, seed = (
+        whole_number("the number of cases", cases, 1, MAX_CASES),
+        whole_number("the seed", seed, 0, MAX_SEED),
+    )
     if entries is not None and cases is not None:
         raise InputError("give entries or a number of cases, not both: every listed entry is flown once")
     inputs = _gather(folder, stored, scenario, overrides, law, entries, cases, seed, optimal)
@@ -118,15 +121,20 @@ def _gather(
     count = listed.count if listed is not None else cases or (stored.cases if stored else DEFAULT_CASES)
     if seed is None:
         seed = stored.seed if stored else 0
-    asked = count if optimal == "all" else _whole('optimal, unless "all",', optimal, 0, MAX_CASES)
+    asked = optimal_count(loaded, stored.optimal_cases if stored and optimal is None else optimal, count)
+    return StudyInputs(loaded, flight_setup(loaded, law), listed, count, seed, asked)
+
+
+def optimal_count(scenario: Scenario, optimal: int | str | None, cases: int) -> int:
+    """How many of the cases get an optimum."""
+    asked = cases if optimal == "all" else whole_number('optimal, unless "all",', optimal, 0, MAX_CASES)
     if asked is None:
-        is_limited = loaded.problem().limits != Limits()
-        sample = DEFAULT_LIMITED_OPTIMAL_CASES if is_limited else DEFAULT_OPTIMAL_CASES
-        asked = stored.optimal_cases if stored else sample
-    return StudyInputs(loaded, flight_setup(loaded, law), listed, count, seed, min(asked, count))
+        is_limited = scenario.problem().limits != Limits()
+        asked = DEFAULT_LIMITED_OPTIMAL_CASES if is_limited else DEFAULT_OPTIMAL_CASES
+    return min(asked, cases)
 
 
-def _whole(name: str, value: object, lowest: int, highest: int) -> int | None:
+def whole_number(name: str, value: object, lowest: int, highest: int) -> int | None:
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:

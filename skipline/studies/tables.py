@@ -66,7 +66,7 @@ def percentiles(summary: Summary, units: Units, *, detailed: bool) -> TextTable:
     for name in names:
         field, result = describe(name, units), results[name]
         label = f"|{field.label}|" if result["percentiles_of"] == "magnitude" else field.label
-        cells = [_percentile(field, result["percentiles"][percent], detailed) for percent in percents]
+        cells = [percentile_text(field, result["percentiles"][percent], detailed) for percent in percents]
         rows.append([f"{label} ({field.unit})", f"{result['count']:,}", *cells])
     return TextTable("Percentiles", ["", "Cases", *(f"{percent} %" for percent in percents)], rows)
 
@@ -97,7 +97,7 @@ def miss_split(summary: Summary, units: Units) -> TextTable:
     rows = []
     for label, part in parts.items():
         cells = [
-            _percentile(describe(name, units), part[name]["percentiles"][percent])
+            percentile_text(describe(name, units), part[name]["percentiles"][percent])
             for name, percent in columns
         ]
         rows.append([label, *cells])
@@ -168,7 +168,7 @@ def brief(field: Field, value: object) -> str:
     return f"{shown:,.0f}" if 1000 <= abs(shown) < 1e12 else f"{shown:.4g}"
 
 
-def _percentile(field: Field, percentile: dict[str, float | None], with_bounds: bool = False) -> str:
+def percentile_text(field: Field, percentile: dict[str, float | None], with_bounds: bool = False) -> str:
     value = "failed" if percentile["value"] is None else brief(field, percentile["value"])
     low, high = ("?" if percentile[end] is None else brief(field, percentile[end]) for end in ("low", "high"))
     return f"{value}\n{low} to {high}" if with_bounds else value
