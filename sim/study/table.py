@@ -15,7 +15,7 @@ from guidance.errors import InputError
 from guidance.files import atomic_path
 
 _ROWS_PER_GROUP = 65_536
-_FORMULA_START = r"^(\s*[=+\-@])"
+FORMULA_START = r"^(\s*[=+\-@])"
 _STATUS_COLUMNS = ["status", "optimal_status"]
 # Random floats do not compress; checksums let a resume tell a damaged chunk from a good one.
 _WRITE_OPTIONS = {"compression": "none", "use_dictionary": _STATUS_COLUMNS, "write_page_checksum": True}
@@ -125,7 +125,7 @@ class CaseTable:
             )
             for group in self._groups():
                 if labelled:
-                    defused = pc.replace_substring_regex(group["label"], _FORMULA_START, r"'\1")
+                    defused = pc.replace_substring_regex(group["label"], FORMULA_START, r"'\1")
                     group = group.set_column(self.names.index("label"), "label", defused)
                 pyarrow.csv.write_csv(group, file, options)
 
