@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from guidance.optimal.direct.statement import ControlProblem, Variable
     from skipline.atmospheres import load_atmosphere
     from skipline.certificates import Certification, certify
+    from skipline.comparisons.launch import Comparison, compare, load_comparison
     from skipline.corridors import Corridor, corridor, load_corridor
     from skipline.designing.rounds import design
     from skipline.exports.run import export
@@ -35,6 +36,7 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "Certification": "skipline.certificates",
+    "Comparison": "skipline.comparisons.launch",
     "ComputationError": "guidance.errors",
     "ControlProblem": "guidance.optimal.direct.statement",
     "ControlSolution": "guidance.optimal.direct.solution",
@@ -50,12 +52,14 @@ _MODULES = {
     "Variable": "guidance.optimal.direct.statement",
     "Verification": "skipline.verify.run",
     "certify": "skipline.certificates",
+    "compare": "skipline.comparisons.launch",
     "corridor": "skipline.corridors",
     "design": "skipline.designing.rounds",
     "export": "skipline.exports.run",
     "fit": "skipline.fitting",
     "fly": "skipline.flights",
     "load_atmosphere": "skipline.atmospheres",
+    "load_comparison": "skipline.comparisons.launch",
     "load_corridor": "skipline.corridors",
     "load_law": "skipline.laws",
     "load_scenario": "skipline.scenario.problems.base",
@@ -71,6 +75,7 @@ _MODULES = {
 
 __all__ = [
     "Certification",
+    "Comparison",
     "ComputationError",
     "ControlProblem",
     "ControlSolution",
@@ -86,12 +91,14 @@ __all__ = [
     "Variable",
     "Verification",
     "certify",
+    "compare",
     "corridor",
     "design",
     "export",
     "fit",
     "fly",
     "load_atmosphere",
+    "load_comparison",
     "load_corridor",
     "load_law",
     "load_scenario",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from skipline.cli.app import run
 from skipline.cli.atmosphere import atmosphere
+from skipline.cli.compare import compare
 from skipline.cli.design import design, init
 from skipline.cli.export import export
 from skipline.cli.optimality import certify, sweep
@@ -25,6 +26,7 @@ COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
     montecarlo,
     replay,
     report,
+    compare,
     export,
     verify,
     atmosphere,

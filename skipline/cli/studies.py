@@ -17,6 +17,17 @@ if TYPE_CHECKING:
     from skipline.studies.results import Study
 
 StudyArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")]
+EntriesOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.csv", help="Fly just these entry states, undispersed, with perfect sensors."),
+]
+OptimalOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="N|all",
+        help="Find the optimum of the first N cases; 0 for none.  [default: 200; 10 under limits]",
+    ),
+]
 
 
 def montecarlo(
@@ -32,19 +43,8 @@ def montecarlo(
     law: Annotated[
         str | None, typer.Option("--law", metavar="LAW", help="A shipped law's name, or a law file.")
     ] = None,
-    entries: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE.csv", help="Fly just these entry states, undispersed, with perfect sensors."
-        ),
-    ] = None,
-    optimal: Annotated[
-        str | None,
-        typer.Option(
-            metavar="N|all",
-            help="Find the optimum of the first N cases; 0 for none.  [default: 200; 10 under limits]",
-        ),
-    ] = None,
+    entries: EntriesOption = None,
+    optimal: OptimalOption = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
@@ -63,11 +63,11 @@ def montecarlo(
             scenario,
             out=out,
             overrides=parse_settings(settings),
-            cases=_count(cases),
+            cases=parse_count(cases),
             seed=seed,
             law=law,
             entries=entries,
-            optimal=_count(optimal),
+            optimal=parse_count(optimal),
             workers=workers,
             scheduler=scheduler,
             resume=resume,
@@ -104,7 +104,7 @@ def report(folder: StudyArgument, as_json: JsonOption = False, units: UnitsOptio
     _print_study(study, as_json, units)
 
 
-def _count(text: str | None) -> Any:
+def parse_count(text: str | None) -> Any:
     """A number written as 1000000, 1,000,000 or 1e6. Other text goes on, to be accepted or refused."""
     if text is None:
         return None

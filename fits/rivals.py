@@ -1,0 +1,157 @@
+"""The two usual laws, built about one optimum: linear feedback and a numerical predictor-corrector."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fits.stations import inputs_of, progress_for
+from guidance.arrays import Columns, Floats
+from guidance.errors import ComputationError
+from guidance.model.air import Air
+from guidance.model.planar import Aerodynamics
+from guidance.model.problem import STANDARD_GRAVITY_M_S2, EntryProblem, Limits
+from guidance.onboard.alternatives.linear import linear_plugin
+from guidance.onboard.alternatives.predictor_corrector import (
+    ROWS,
+    ROWS_PER_STEP,
+    Corrector,
+    Model,
+    predictor_corrector_plugin,
+)
+from guidance.onboard.plugin import Plugin
+from guidance.onboard.surface import Progress, progress_at
+from guidance.optimal.corridor import CorridorPlan, map_corridor
+from guidance.workers import worker_pool
+
+
+class Rival(NamedTuple):
+    plugin: Plugin
+    table_bytes: int
+
+
+@dataclass(frozen=True, eq=False)
+class References:
+    """The optimum from the problem's entry, with the end conditions and load penalty of a corridor's arcs."""
+
+    problem: EntryProblem
+    plan: CorridorPlan
+    _arcs: dict[float, Columns] = field(default_factory=dict)
+
+    def arc(self, softening: float = 1.0) -> Columns:
+        """With the plan's end misses multiplied by the power of 2 nearest to `softening`."""
+        softening = 2.0 ** round(math.log2(softening))
+        if softening not in self._arcs:
+            entry, (speed, altitude) = self.problem.entry, self.end_miss
+            plan = CorridorPlan(entry, entry, 1, end_miss=(softening * speed, softening * altitude))
+            plan = replace(plan, levelling_per_rad=self.plan.levelling_per_rad, load_g=self.plan.load_g)
+            with worker_pool(1) as pool:
+                paths = map_corridor(replace(self.problem, limits=Limits()), plan, pool).paths
+            self._arcs[softening] = {name: column.astype(float) for name, column in paths.items()}
+        return self._arcs[softening]
+
+    @property
+    def end_miss(self) -> tuple[float, float]:
+        return self.plan.end_miss
+
+    @property
+    def largest_control_rad(self) -> float:
+        return self.problem.limits.control_rad or math.inf
+
+
+class LinearKnobs(NamedTuple):
+    softening: float = 1.0
+    speed_weight: float = 0.8
+    log_speed_weight: float = 0.6
+    early_gain: float = 1.0
+    middle_gain: float = 1.0
+    late_gain: float = 1.0
+    drag_gain: float = 1.0
+    lift_to_drag_gain: float = 1.0
+    most_below_deg: float = 60.0
+    most_above_deg: float = 60.0
+    margin_below_deg: float = 20.0
+    margin_above_deg: float = 60.0
+
+
+def linear_feedback(references: References, knobs: LinearKnobs) -> Rival:
+    arc = references.arc(knobs.softening)
+    progress, along = _progress(arc, knobs.speed_weight, knobs.log_speed_weight)
+    range_per_speed = (progress.per_m_s + progress.per_log_speed / arc["speed_m_s"]) / progress.per_m
+    gains = np.radians(
+        [
+            arc["control_deg_per_speed_m_s"] + arc["control_deg_per_range_m"] * range_per_speed,
+            np.degrees(arc["control_deg_per_angle_deg"]),
+            arc["control_deg_per_altitude_m"],
+            arc["control_deg_per_log_drag_scale"] * knobs.drag_gain,
+            arc["control_deg_per_log_lift_to_drag_scale"] * knobs.lift_to_drag_gain,
+        ]
+    ) * np.interp(along, [0, 0.5, 1], [knobs.early_gain, knobs.middle_gain, knobs.late_gain])
+    control = arc["control_deg"]
+    lowest = np.maximum(control - knobs.most_below_deg, control.min() - knobs.margin_below_deg)
+    highest = np.minimum(control + knobs.most_above_deg, control.max() + knobs.margin_above_deg)
+    limit = references.largest_control_rad
+    bounds = np.clip(np.radians([lowest, highest]), -limit, limit)
+    table = _stored([along, np.radians(control), *inputs_of(arc).T[2:], *gains, *bounds])
+    return Rival(linear_plugin(progress, table.astype(float)), table.nbytes)
+
+
+class CorrectorKnobs(NamedTuple):
+    speed_weight: float = 0.8
+    log_speed_weight: float = 0.6
+    softness: float = 1.0
+    largest_step_deg: float = 5.0
+    largest_offset_deg: float = 70.0
+    relaxation: float = 0.1
+    drag_trust: float = 1.0
+    lift_to_drag_trust: float = 1.0
+    tube: float = 1.0
+    cost_power: float = 1.0
+    time_share: float = 0.5
+
+
+def predictor_corrector(references: References, knobs: CorrectorKnobs) -> Rival:
+    from scipy.interpolate import CubicSpline
+
+    arc, problem = references.arc(), references.problem
+    progress, along = _progress(arc, knobs.speed_weight, knobs.log_speed_weight)
+    # Steps are even in a blend of progress and the optimum's own mesh, which closes up at the target.
+    measure = along + knobs.time_share * np.linspace(0, 1, len(along))
+    nodes = np.interp(np.linspace(0, measure[-1], ROWS)[::ROWS_PER_STEP], measure, along)
+    stations = np.interp(np.arange(ROWS) / ROWS_PER_STEP, np.arange(len(nodes)), nodes)
+    names = ("control_deg", "speed_m_s", "altitude_m", "range_m", "control_cost_j_m3_per_rad2")
+    control_deg, speed, altitude, range_m, cost = (CubicSpline(along, arc[name])(stations) for name in names)
+    cost = (np.abs(cost) * np.gradient(range_m)) ** knobs.cost_power
+    table = _stored([stations, np.radians(control_deg), speed, altitude, cost / cost.mean()])
+    corrector = Corrector(
+        *references.end_miss,
+        *(np.diff(arc[name])[-1] / np.diff(arc["range_m"])[-1] for name in ("speed_m_s", "altitude_m")),
+        knobs.softness,
+        math.radians(knobs.largest_step_deg),
+        math.radians(knobs.largest_offset_deg),
+        references.largest_control_rad,
+        knobs.relaxation,
+        knobs.drag_trust,
+        knobs.lift_to_drag_trust,
+        1.0 + knobs.tube,
+    )
+    load_limit = (problem.limits.load_g or math.inf) * STANDARD_GRAVITY_M_S2
+    model = Model(
+        problem.planet, Aerodynamics.of(problem.vehicle), progress, load_limit, Air.of(problem.atmosphere)
+    )
+    return Rival(predictor_corrector_plugin(model, corrector, table.astype(float)), table.nbytes)
+
+
+def _progress(arc: Columns, speed_weight: float, log_speed_weight: float) -> tuple[Progress, Floats]:
+    """From 0 at entry to 1 at the target; with both weights 0 it is the range."""
+    progress = progress_for(arc, 2, speed_weight, log_speed_weight)
+    along = progress_at(progress, arc["range_m"], arc["speed_m_s"])
+    if not (np.diff(along.astype(np.float32)) > 0).all():
+        raise ComputationError("the progress does not rise along the optimum")
+    return progress, along
+
+
+def _stored(columns: list[Floats]) -> np.ndarray:
+    """In single precision, like a fitted law's coefficients, so that sizes compare."""
+    return np.column_stack(columns).astype(np.float32)

@@ -1,0 +1,1 @@
+"""Control generators that fly as plug-ins, for comparison with the fitted surface."""

@@ -1,0 +1,83 @@
+"""Tuning a rival law by flying it: a coordinate search on its knobs."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from guidance.arrays import Columns
+from guidance.errors import SkiplineError
+from guidance.onboard.plugin import Plugin
+from guidance.progress import Progress
+from guidance.workers import WorkerPool
+from sim.cases import Cases
+from sim.flight import FlightSetup
+from sim.study.evaluate import fly_and_judge
+from sim.study.manifest import MAX_SEED
+from sim.study.tolerance import Tolerance
+
+TUNING_SEED = MAX_SEED + 1  # no study can have it, so no law is judged on a case it was tuned on
+
+_CHUNK = 64
+_WORST_MISS = 1000.0  # in tolerances; also the miss of a flight that does not arrive
+_LEAST_GAIN = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    setup: FlightSetup
+    cases: Cases
+    tolerance: Tolerance
+    pool: WorkerPool
+
+    def cost_of(self, plugin: Plugin) -> float:
+        chunks = (self.cases[start : start + _CHUNK] for start in range(0, len(self.cases), _CHUNK))
+        shared = replace(self.setup, plugin=plugin), self.tolerance
+        return float(np.concatenate(list(self.pool.map(_fly_for_costs, shared, chunks))).mean())
+
+
+def _fly_for_costs(shared: tuple[FlightSetup, Tolerance], cases: Cases) -> np.ndarray:
+    setup, tolerance = shared
+    return flight_costs(fly_and_judge(setup, cases, tolerance), tolerance)
+
+
+def flight_costs(flown: Columns, tolerance: Tolerance) -> np.ndarray:
+    """1 for a failure, plus the squared share of the tolerance used, plus ln(heat).
+
+    So 1 % of heat weighs as much as 1 % of failures. Beyond the tolerance the miss counts by its logarithm.
+    """
+    miss = np.where(flown["status"] == "arrived", np.fmin(tolerance.used_by(flown), _WORST_MISS), _WORST_MISS)
+    log_heat = np.log(np.fmax(flown["heat_j_m2"], 1.0))
+    log_heat = np.where(flown["status"] == "arrived", log_heat, log_heat.max())  # ending early saves nothing
+    return np.asarray(
+        ~flown["success"] + np.minimum(miss, 1) ** 2 + 0.1 * np.log(np.maximum(miss, 1)) + log_heat
+    )
+
+
+def tune(
+    cost_of: Callable[[Any], float],
+    starts: Sequence[Any],
+    factors: Sequence[float],
+    progress: Progress,
+    task: str,
+) -> Any:
+    """The best knobs found. From the best start, each in turn is multiplied, then divided, by each factor.
+
+    Knobs are named tuples of positive numbers. Ones that build no law are passed over.
+    """
+    lowest, best = min(((cost_of(knobs), knobs) for knobs in starts), key=lambda pair: pair[0])
+    moves = [(factor, name) for factor in factors for name in best._fields]
+    for done, (factor, name) in enumerate(moves, 1):
+        for change in (factor, 1 / factor):
+            knobs = best._replace(**{name: getattr(best, name) * change})
+            try:
+                cost = cost_of(knobs)
+            except SkiplineError:
+                cost = math.inf
+            if cost < lowest - _LEAST_GAIN:
+                lowest, best = cost, knobs
+                break
+        progress(task, done, len(moves))
+    return best

@@ -1,0 +1,69 @@
+"""`skipline compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skipline.cli.options import (
+    DEFAULT_SCENARIO,
+    JsonOption,
+    ScenarioArgument,
+    SetOption,
+    UnitsOption,
+    parse_settings,
+)
+from skipline.cli.screen import print_fields, print_json, print_table
+from skipline.cli.studies import EntriesOption, OptimalOption, parse_count
+from skipline.cli.terminal import showing_progress
+from skipline.fields import Units
+
+_LAW_HELP = (
+    "A shipped law or a law file (add :fixed to stop it adapting), linear-feedback, predictor-corrector, "
+    "or FILE.py:FUNCTION. Repeatable.  [default: the scenario's law, the same fixed, both rivals, report]"
+)
+
+
+def compare(
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The comparison's folder.")],
+    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    laws: Annotated[list[str] | None, typer.Option("--law", metavar="LAW", help=_LAW_HELP)] = None,
+    cases: Annotated[
+        str | None, typer.Option("-n", "--cases", metavar="N", help="Number of cases.  [default: 2000]")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="S", help="Chooses the cases.")] = 0,
+    entries: EntriesOption = None,
+    optimal: OptimalOption = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the comparison in DIR.")] = False,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = Units.SI,
+) -> None:
+    """Fly several laws through the same cases; write a table and a page."""
+    from skipline.comparisons import folder, launch, tables
+
+    with showing_progress() as progress:
+        comparison = launch.compare(
+            scenario,
+            out=out,
+            laws=laws or None,
+            overrides=parse_settings(settings),
+            cases=parse_count(cases),
+            seed=seed,
+            entries=entries,
+            optimal=parse_count(optimal),
+            workers=workers,
+            overwrite=overwrite,
+            units=units,
+            progress=progress,
+        )
+    files = {"table": comparison.folder / folder.TABLE, "report": comparison.folder / folder.PAGE}
+    if as_json:
+        print_json(comparison.summary | files)
+        return
+    overview = tables.overview(comparison.summary, units)
+    print_fields({}, title=tables.title(comparison.summary))
+    print_table(overview.headings, overview.rows, overview.title)
+    print()
+    print_fields(files)

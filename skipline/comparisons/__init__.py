@@ -1,0 +1,1 @@
+"""`compare`: several laws on the same cases."""

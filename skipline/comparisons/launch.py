@@ -1,0 +1,154 @@
+"""Run a comparison, or open a finished one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from guidance.errors import InputError
+from guidance.progress import Progress, silent
+from guidance.workers import worker_pool
+from sim.comparison.run import fly_contender, judge, shared_optima
+from sim.sampling import CaseSource, ListedCases, Sampler
+from sim.study.estimates import CONFIDENCE
+from sim.study.evaluate import StudyJob
+from sim.study.folder import MAX_CSV_CASES
+from sim.study.manifest import MAX_SEED
+from sim.study.table import FORMULA_START, CaseTable
+from skipline import __version__
+from skipline.comparisons import folder as files
+from skipline.comparisons.contenders import LawChoice, contenders
+from skipline.comparisons.page import write_page
+from skipline.comparisons.rivals import RivalMaker
+from skipline.comparisons.tables import flat_rows
+from skipline.fields import Units
+from skipline.outputs import to_json
+from skipline.readers.entries import read_entries
+from skipline.scenario import Scenario, load_scenario
+from skipline.studies.launch import optimal_count, whole_number
+from skipline.studies.results import display_units
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_CASES = 2_000
+MAX_CASES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A finished comparison. `summary` is its comparison.json."""
+
+    folder: Path
+    summary: dict[str, Any] = field(repr=False)
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """A row for each law, indexed by its name: the columns of comparison.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(flat_rows(self.summary)).set_index("law")
+
+    @cached_property
+    def cases(self) -> "pd.DataFrame":
+        """A row for each law and case: `law`, then the columns of a study's table."""
+        import pandas as pd
+
+        tables = {
+            law["name"]: CaseTable(self.folder / files.cases_file(number)).whole().to_pandas()
+            for number, law in enumerate(self.summary["laws"], 1)
+        }
+        return pd.concat(tables, names=["law"]).reset_index("law").reset_index(drop=True)
+
+
+def load_comparison(folder: str | Path) -> Comparison:
+    """Open the folder that `compare` wrote."""
+    path = Path(folder).expanduser()
+    return Comparison(path, files.read_summary(path))
+
+
+def compare(
+    scenario: str | Path | Scenario = "lunar-return",
+    *,
+    out: str | Path,
+    laws: Sequence[LawChoice] | None = None,
+    overrides: Mapping[str, object] | None = None,
+    cases: int | None = None,
+    seed: int = 0,
+    entries: str | Path | None = None,
+    optimal: int | Literal["all"] | None = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    units: Units | str = "si",
+    progress: Progress = silent,
+) -> Comparison:
+    """Fly several laws through the same cases, and write their tables and a page to the folder `out`.
+
+    A law is a shipped name, a law file or a `Law`; a name or file followed by ":fixed", which does not adapt;
+    "linear-feedback" or "predictor-corrector"; or a function(inputs, memory) that numba can compile, itself
+    or as "file.py:function". By default: the scenario's law, the same fixed, the two rivals, and "report"
+    where it fits. The cases (2,000) and optima are those of `montecarlo` with the same arguments.
+    """
+    folder, shown_units = Path(out).expanduser(), display_units(units)
+    files.replaceable_files(folder, overwrite)
+    if laws is not None and (isinstance(laws, str) or not isinstance(laws, Sequence) or not laws):
+        raise InputError('laws must be a list of one or more, as in laws=["lunar-return", my_law]')
+    loaded = load_scenario(scenario, overrides)
+    source = _source(loaded, cases, seed, entries)
+    asked = optimal_count(loaded, optimal, source.count)
+    with worker_pool(workers) as pool, files.staging(folder, overwrite) as scratch:
+        chosen = contenders(loaded, laws, RivalMaker(loaded, source, pool, progress))
+        job = StudyJob(chosen[0].setup, source, loaded.tolerance(), asked)
+        optima = shared_optima(job, pool, progress)
+        tables = [
+            fly_contender(law, job, optima, scratch / files.cases_file(number), pool, progress)
+            for number, law in enumerate(chosen, 1)
+        ]
+        verdicts = [judge(law, job, table, tables[0]) for law, table in zip(chosen, tables, strict=True)]
+        summary = _identity(loaded, job, tables[0]) | {"laws": verdicts}
+        _write(scratch, loaded, summary, tables, shown_units)
+    return load_comparison(folder)
+
+
+def _source(scenario: Scenario, cases: int | None, seed: int, entries: str | Path | None) -> CaseSource:
+    cases = whole_number("the number of cases", cases, 1, MAX_CASES)
+    seed = whole_number("the seed", seed, 0, MAX_SEED) or 0
+    if entries is None:
+        return Sampler(scenario.study_dispersions(), scenario.problem().entry, seed, cases or DEFAULT_CASES)
+    if cases is not None:
+        raise InputError("give entries or a number of cases, not both: every listed entry is flown once")
+    listed = read_entries(entries)
+    return ListedCases(listed.states, listed.labels)
+
+
+def _identity(scenario: Scenario, job: StudyJob, table: CaseTable) -> dict[str, Any]:
+    drawn = job.source if isinstance(job.source, Sampler) else None
+    return {
+        "format": files.FORMAT,
+        "version": files.VERSION,
+        "skipline": __version__,
+        "scenario": scenario.name,
+        "seed": drawn.seed if drawn else None,
+        "sampling": drawn.dispersions.sampling if drawn else "entries",
+        "cases": table.count,
+        "confidence": CONFIDENCE,
+        "tolerance": job.tolerance._asdict(),
+        "optimal": {"asked": job.optimal_count, "found": table.tally("optimal_status").get("found", 0)},
+    }
+
+
+def _write(
+    folder: Path, scenario: Scenario, summary: dict[str, Any], tables: list[CaseTable], units: Units
+) -> None:
+    import pandas as pd
+
+    for table in tables if summary["cases"] <= MAX_CSV_CASES else ():
+        table.write_csv(table.path.with_suffix(".csv"))
+    rows = pd.DataFrame(flat_rows(summary), dtype=object)
+    rows["law"] = rows["law"].str.replace(FORMULA_START, r"'\1", regex=True)
+    rows.to_csv(folder / files.TABLE, index=False, lineterminator="\n")
+    (folder / files.SCENARIO).write_bytes(scenario.to_toml().encode())
+    write_page(folder, scenario, summary, tables, units)
+    names = sorted([files.SUMMARY, *(path.name for path in folder.iterdir())])
+    (folder / files.SUMMARY).write_bytes(f"{to_json(summary | {'files': names})}\n".encode())

@@ -1,0 +1,38 @@
+"""A comparison's plot and its one-page HTML report, which needs no other file and runs no script."""
+
+from pathlib import Path
+
+from sim.study.table import CaseTable
+from sim.study.tolerance import Tolerance
+from skipline.comparisons import tables
+from skipline.comparisons.folder import PAGE, PLOT
+from skipline.fields import Units
+from skipline.plots.comparison import comparison_figure
+from skipline.plots.study import png
+from skipline.scenario import Scenario
+from skipline.studies.page import render_page
+from skipline.studies.tables import Summary
+
+_PLOTTED_CASES = 20_000
+
+
+def write_page(
+    folder: Path, scenario: Scenario, summary: Summary, cases: list[CaseTable], units: Units
+) -> None:
+    plotted = {
+        law["name"]: table.head(_PLOTTED_CASES) for law, table in zip(summary["laws"], cases, strict=True)
+    }
+    image = png(comparison_figure(plotted, Tolerance(**summary["tolerance"]), units))
+    (folder / PLOT).write_bytes(image)
+    page = render_page(
+        "comparison.html",
+        {PLOT: image},
+        title=tables.title(summary),
+        summary=summary,
+        scenario=scenario,
+        plotted_cases=_PLOTTED_CASES,
+        overview=tables.overview(summary, units, with_bounds=True),
+        outcomes=tables.outcomes(summary),
+        against_first=tables.against_first(summary),
+    )
+    (folder / PAGE).write_bytes(page.encode(errors="replace"))
