@@ -36,6 +36,7 @@ class StationFits(NamedTuple):
     """Errors are by station and trajectory."""
 
     stations: list[Station]
+    polynomials: list[list[Polynomial]]  # at each station the control, or the two multipliers
     error_rad: Floats  # of the fit that the style names; for multipliers, of their arc tangent
     conversion_error_rad: Floats  # of the polynomial that is flown, against that fit
 
@@ -76,7 +77,7 @@ def fit_stations(
     _check_data(paths, plan.degree)
     states, control = states_and_control(paths, plan.stations)
     pair = multipliers(problem, states[0], plan.stations) if "multipliers" in plan.style else ()
-    stations, fitted = [], np.empty_like(control.values)
+    stations, named, fitted = [], [], np.empty_like(control.values)
     for index, here in enumerate(states):
         deviations, degree = here - here[0], plan.degree_at(index)
         polynomials = [
@@ -89,9 +90,10 @@ def fit_stations(
         else:
             fitted[index], flown = polynomials[0](deviations), polynomials[0]
         stations.append(Station(here[0], deviations, flown))
+        named.append(polynomials)
         progress("fitting stations", index + 1, plan.stations)
     converted = np.array([station.control_rad(station.deviations) for station in stations])
-    return StationFits(stations, fitted - control.values, converted - fitted)
+    return StationFits(stations, named, fitted - control.values, converted - fitted)
 
 
 def _implied_control(vehicle: Vehicle, states: Floats, pair: list[Polynomial], near_rad: Floats) -> Sampled:

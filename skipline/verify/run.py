@@ -25,6 +25,9 @@ GROUPS = [
         "control-limits", "Scharmack and Ward (1966): bounded control, Table 2-1", "capsule.control_limits"
     ),
     Group("load-limits", "Scharmack and Ward (1966): bounded load", "capsule.load_limits"),
+    Group("report-law", "Scharmack and Ward (1966): their law in flight, Table 4-1", "report_law.table_4_1"),
+    Group("certificates", "Scharmack and Ward (1966): sufficiency, II.D", "sufficiency.report_trajectories"),
+    Group("conjugate-points", "Jacobi's test on problems solved by hand", "sufficiency.conjugate_points"),
     Group(
         "brachistochrone", "Scharmack and Ward (1966): brachistochrone, Table 2-4", "textbook.brachistochrone"
     ),
