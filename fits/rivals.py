@@ -25,6 +25,8 @@ from guidance.onboard.surface import Progress, progress_at
 from guidance.optimal.corridor import CorridorPlan, map_corridor
 from guidance.workers import worker_pool
 
+_LEAST_MISS = 1.0  # m/s and m; a plan may have exact ends
+
 
 class Rival(NamedTuple):
     plugin: Plugin
@@ -43,7 +45,7 @@ class References:
         """With the plan's end misses multiplied by the power of 2 nearest to `softening`."""
         softening = 2.0 ** round(math.log2(softening))
         if softening not in self._arcs:
-            entry, (speed, altitude) = self.problem.entry, self.end_miss
+            entry, (speed, altitude) = self.problem.entry, self.plan.end_miss
             plan = CorridorPlan(entry, entry, 1, end_miss=(softening * speed, softening * altitude))
             plan = replace(plan, levelling_per_rad=self.plan.levelling_per_rad, load_g=self.plan.load_g)
             with worker_pool(1) as pool:
@@ -52,26 +54,24 @@ class References:
         return self._arcs[softening]
 
     @property
-    def end_miss(self) -> tuple[float, float]:
-        return self.plan.end_miss
-
-    @property
     def largest_control_rad(self) -> float:
         return self.problem.limits.control_rad or math.inf
 
 
 class LinearKnobs(NamedTuple):
-    softening: float = 1.0
-    speed_weight: float = 0.8
-    log_speed_weight: float = 0.6
-    early_gain: float = 1.0
-    middle_gain: float = 1.0
+    """The defaults here and in `CorrectorKnobs` came from long searches on the built-in scenarios."""
+
+    softening: float = 2.0  # of the end conditions; see `References.arc`
+    speed_weight: float = 1.6  # of the progress, as in fits.stations; with both 0 it is the range
+    log_speed_weight: float = 0.84
+    early_gain: float = 1.0  # factors on every gain at entry, halfway and at the target
+    middle_gain: float = 1.15
     late_gain: float = 1.0
-    drag_gain: float = 1.0
-    lift_to_drag_gain: float = 1.0
-    most_below_deg: float = 60.0
+    drag_gain: float = 1.0  # factors on the gains of the two estimated scales
+    lift_to_drag_gain: float = 1.15
+    most_below_deg: float = 30.0  # saturation about the reference's control
     most_above_deg: float = 60.0
-    margin_below_deg: float = 20.0
+    margin_below_deg: float = 5.0  # and about its extremes over the whole path
     margin_above_deg: float = 60.0
 
 
@@ -98,17 +98,19 @@ def linear_feedback(references: References, knobs: LinearKnobs) -> Rival:
 
 
 class CorrectorKnobs(NamedTuple):
-    speed_weight: float = 0.8
+    """Those without a comment are explained in `Corrector`."""
+
+    speed_weight: float = 3.1  # of the progress
     log_speed_weight: float = 0.6
-    softness: float = 1.0
+    softness: float = 3.9
     largest_step_deg: float = 5.0
-    largest_offset_deg: float = 70.0
-    relaxation: float = 0.1
+    largest_offset_deg: float = 140.0
+    relaxation: float = 0.14
     drag_trust: float = 1.0
     lift_to_drag_trust: float = 1.0
-    tube: float = 1.0
-    cost_power: float = 1.0
-    time_share: float = 0.5
+    tube: float = 2.0  # less 1
+    cost_power: float = 0.18  # 1 weighs offsets by the heat they cost; 0 weighs all alike
+    mesh_weight: float = 2.8  # draws the steps towards the optimum's mesh, which closes up at the target
 
 
 def predictor_corrector(references: References, knobs: CorrectorKnobs) -> Rival:
@@ -116,8 +118,7 @@ def predictor_corrector(references: References, knobs: CorrectorKnobs) -> Rival:
 
     arc, problem = references.arc(), references.problem
     progress, along = _progress(arc, knobs.speed_weight, knobs.log_speed_weight)
-    # Steps are even in a blend of progress and the optimum's own mesh, which closes up at the target.
-    measure = along + knobs.time_share * np.linspace(0, 1, len(along))
+    measure = along + knobs.mesh_weight * np.linspace(0, 1, len(along))
     nodes = np.interp(np.linspace(0, measure[-1], ROWS)[::ROWS_PER_STEP], measure, along)
     stations = np.interp(np.arange(ROWS) / ROWS_PER_STEP, np.arange(len(nodes)), nodes)
     names = ("control_deg", "speed_m_s", "altitude_m", "range_m", "control_cost_j_m3_per_rad2")
@@ -125,7 +126,7 @@ def predictor_corrector(references: References, knobs: CorrectorKnobs) -> Rival:
     cost = (np.abs(cost) * np.gradient(range_m)) ** knobs.cost_power
     table = _stored([stations, np.radians(control_deg), speed, altitude, cost / cost.mean()])
     corrector = Corrector(
-        *references.end_miss,
+        *(max(miss, _LEAST_MISS) for miss in references.plan.end_miss),
         *(np.diff(arc[name])[-1] / np.diff(arc["range_m"])[-1] for name in ("speed_m_s", "altitude_m")),
         knobs.softness,
         math.radians(knobs.largest_step_deg),

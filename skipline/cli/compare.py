@@ -64,6 +64,12 @@ def compare(
         return
     overview = tables.overview(comparison.summary, units)
     print_fields({}, title=tables.title(comparison.summary))
-    print_table(overview.headings, overview.rows, overview.title)
+    columns = [
+        [cell.rjust(max(map(len, column))) for cell in column]
+        for column in zip(overview.headings, *overview.rows, strict=True)
+    ]
+    labels = ["", *(row[0] for row in overview.rows)]
+    headings, *rows = zip(labels, *columns[1:], strict=True)
+    print_table(headings, rows, overview.title)
     print()
     print_fields(files)

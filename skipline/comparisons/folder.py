@@ -42,7 +42,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 
 def replaceable_files(folder: Path, overwrite: bool) -> list[str]:
-    """The files of the comparison that is there. Refuses, touching nothing, unless a new one may be written."""
+    """The files of any comparison that is there. Refuses, touching nothing, if none may be written."""
     check_writable(folder, folder=True)
     own = read_summary(folder)["files"] if (folder / SUMMARY).exists() else []
     if own and not overwrite:

@@ -34,10 +34,22 @@ class Recipe(NamedTuple):
     factors: tuple[float, ...]
 
 
-_BY_RANGE = LinearKnobs(speed_weight=0.0, log_speed_weight=0.0)
+_LINEAR_STARTS = (
+    LinearKnobs(),
+    LinearKnobs(speed_weight=0.0, log_speed_weight=0.0),
+    LinearKnobs(
+        4.0,
+        9.0,
+        early_gain=0.3,
+        most_below_deg=85.0,
+        most_above_deg=120.0,
+        margin_below_deg=12.0,
+        margin_above_deg=13.0,
+    ),
+)
 RIVALS = {
-    "linear-feedback": Recipe(linear_feedback, (LinearKnobs(), _BY_RANGE), 1024, (2.0, 1.4, 1.4, 1.15)),
-    "predictor-corrector": Recipe(predictor_corrector, (CorrectorKnobs(),), 256, (2.0,)),
+    "linear-feedback": Recipe(linear_feedback, _LINEAR_STARTS, 1024, (2.0, 1.4, 1.4, 1.15)),
+    "predictor-corrector": Recipe(predictor_corrector, (CorrectorKnobs(),), 256, (2.0, 1.4)),
 }
 
 

@@ -13,8 +13,8 @@ from skipline.plots.study import BLUE, GREY, ORANGE, RED
 _COLOURS = (BLUE, "#7fc4e8", ORANGE, "#2e8b57", RED, "#8e5bb5", "#8c564b", "#111111")
 _STYLES = ("-", "-.", ":")
 _EXCESS = "corrected_heat_excess_percent"
-_MISS_SPAN = (3e-3, 100.0)  # in tolerances
-_LINEAR_EXCESS_PERCENT = 0.1
+_MISS_SPAN = (0.01, 50.0)  # in tolerances
+_LINEAR_EXCESS_PERCENT = 0.01
 
 
 def comparison_figure(laws: dict[str, Columns], tolerance: Tolerance, units: Units) -> Figure:
@@ -35,6 +35,7 @@ def comparison_figure(laws: dict[str, Columns], tolerance: Tolerance, units: Uni
             axes.set(xscale="log", xlim=field.convert(limit * np.array(_MISS_SPAN)))
         elif axes is heat:
             axes.set_xscale("symlog", linthresh=_LINEAR_EXCESS_PERCENT)
+            axes.xaxis.set_major_formatter("{x:g}")
         _draw_tails(axes, ranked, keep_span=axes in (speed, altitude))
     legend = figure.legend(speed.get_lines()[1:], laws, loc="outside upper center", ncols=5, frameon=False)
     for text in legend.get_texts():
@@ -58,8 +59,12 @@ def _draw_tails(axes: Axes, ranked: list[Floats], keep_span: bool) -> None:
         axes.text(0.5, 0.5, f"{axes.get_xlabel()}: no values", ha="center", transform=axes.transAxes)
         return
     if not keep_span:
-        margin = 0.03 * np.ptp(finite) or 0.01
-        axes.set_xlim(finite.min() - min(margin, 0.01), finite.max() + margin)
+        is_linear = axes.get_xscale() == "linear"
+        axes.set_xlim(
+            (0.99 * finite.min(), 1.01 * finite.max())
+            if is_linear
+            else (min(finite.min(), 0), 2 * np.abs(finite).max())
+        )
     low, high = axes.get_xlim()
     for index, values in enumerate(ranked):
         steps = np.concatenate([[low], np.clip(values, low, 2 * abs(high) + 1)])

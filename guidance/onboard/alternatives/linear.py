@@ -23,7 +23,7 @@ _CONTROL, _STATE, _GAINS, _BOUNDS, _COLUMNS = 1, 2, 5, 10, 12
 
 
 def linear_plugin(progress: Progress, table: Floats) -> Plugin:
-    """A row of `table` is: progress, control, the three states, the five gains, lowest and highest control."""
+    """A row of `table` is progress, control, three states, five gains, lowest and highest control."""
     return plugin_of(_control, np.concatenate([[len(table)], progress, table.ravel()]))
 
 
