@@ -10,7 +10,7 @@ import numpy as np
 
 from fits.chebyshev import control_from
 from guidance.arrays import Columns, Floats
-from guidance.compiled.gather import BLOCK
+from guidance.compiled.gather import BLOCK, aligned
 from guidance.model.air import Air
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.planar import Aerodynamics
@@ -24,7 +24,6 @@ from guidance.onboard.surface import (
     INPUTS,
     Progress,
     Surface,
-    aligned,
     divisor,
     progress_at,
 )

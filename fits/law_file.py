@@ -23,6 +23,7 @@ from guidance.onboard.surface import FRAME_VALUES, INPUTS, Progress
 FORMAT = "skipline-law"
 FORMAT_VERSION = 1
 _DOCUMENT = "law.json"
+_ENVELOPE = ("range_m", "altitude_low_m", "altitude_high_m", "speed_low_m_s", "speed_high_m_s")
 _LARGEST_BYTES = 200_000_000
 _MOST_STATIONS = 1_000_000
 _HIGHEST_ORDER = 20
@@ -150,7 +151,7 @@ def _assemble(document: dict[str, Any], arrays: dict[str, np.ndarray]) -> Law:
         _numbers(FilterTuning, document["lift_to_drag_filter"]),
         None if document.get("load_limit_g") is None else float(document["load_limit_g"]),
     )
-    corridor = {name.partition("/")[2]: array.astype(float) for name, array in arrays.items() if "/" in name}
+    corridor = {name: arrays[f"corridor/{name}"].astype(float) for name in _ENVELOPE}
     return Law(
         str(document["name"]), feedback, model, dict(document["scenario"]), dict(document["record"]), corridor
     )

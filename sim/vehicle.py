@@ -1,6 +1,6 @@
 """The true vehicle: its air, its actuator and one Runge-Kutta step of its motion and heating."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import EXP_LIMIT, exp, log, sincos
@@ -10,8 +10,18 @@ from guidance.compiled.lanes import clamp, cubic, floor, smaller
 from guidance.model.air import Air, log_density
 from guidance.model.planar import Aerodynamics, HeatModel, heat_rate, lift_and_drag, radiative_exponent
 from guidance.model.problem import Planet
-from guidance.model.state import Forces, State, advanced, rates_under, runge_kutta_mean, runge_kutta_rates
+from guidance.model.state import (
+    Forces,
+    State,
+    advanced,
+    hermite,
+    rates_under,
+    runge_kutta_mean,
+    runge_kutta_rates,
+)
 from sim.cases import NOISE_POINTS, NOISE_SPACING_M
+
+SinCos: TypeAlias = tuple[Real, Real]
 
 
 class World(NamedTuple):
@@ -65,16 +75,11 @@ def _noise_cell(capsule: Capsule, altitude_m: Real) -> NoiseCell:
 
 
 @formula
-def _motion(
-    world: World, capsule: Capsule, noise: NoiseCell, state: State, sin_cos_control: tuple[Real, Real]
-) -> tuple[State, Forces, Real, Real]:
-    """The rates and forces, with ln(density) and its root, which the heating needs."""
-    log_rho = log_density(world.air, state.altitude * capsule.altitude_factor)
-    log_rho += cubic(*noise.powers, _noise_position(state.altitude) - noise.floor)
-    root_density = exp(0.5 * log_rho)
-    lift, drag = lift_and_drag(capsule.aero, root_density * root_density, state.speed, *sin_cos_control)
-    forces = Forces(lift, drag)
-    return rates_under(world.planet, state, forces), forces, log_rho, root_density
+def _air(world: World, capsule: Capsule, noise: NoiseCell, altitude_m: Real) -> tuple[Real, Real]:
+    """ln(density), and the root of the density."""
+    log_rho = log_density(world.air, altitude_m * capsule.altitude_factor)
+    log_rho += cubic(*noise.powers, _noise_position(altitude_m) - noise.floor)
+    return log_rho, exp(0.5 * log_rho)
 
 
 @formula
@@ -84,10 +89,17 @@ def _heating(world: World, speed_m_s: Real, log_rho: Real, root_density: Real) -
 
 
 @formula
-def evaluate(world: World, capsule: Capsule, state: State, sin_cos_control: tuple[Real, Real]) -> Instant:
-    noise = _noise_cell(capsule, state.altitude)
-    rates, forces, log_rho, root_density = _motion(world, capsule, noise, state, sin_cos_control)
-    return Instant(rates, forces, _heating(world, state.speed, log_rho, root_density))
+def _instant(world: World, capsule: Capsule, noise: NoiseCell, state: State, control: SinCos) -> Instant:
+    """The compiler drops the heating where a caller does not use it."""
+    log_rho, root_density = _air(world, capsule, noise, state.altitude)
+    lift, drag = lift_and_drag(capsule.aero, root_density * root_density, state.speed, *control)
+    forces, heating = Forces(lift, drag), _heating(world, state.speed, log_rho, root_density)
+    return Instant(rates_under(world.planet, state, forces), forces, heating)
+
+
+@formula
+def evaluate(world: World, capsule: Capsule, state: State, control: SinCos) -> Instant:
+    return _instant(world, capsule, _noise_cell(capsule, state.altitude), state, control)
 
 
 @formula
@@ -100,29 +112,29 @@ def step(
     """
     middle, end, half_s = sincos(controls[0]), sincos(controls[1]), 0.5 * step_s
     noise = _noise_cell(capsule, state.altitude + half_s * first.rates.altitude)
-    rates2, forces2, log2, root2 = _motion(
-        world, capsule, noise, advanced(state, first.rates, half_s), middle
-    )
-    rates3, forces3, log3, root3 = _motion(world, capsule, noise, advanced(state, rates2, half_s), middle)
-    rates4, forces4, _, _ = _motion(world, capsule, noise, advanced(state, rates3, step_s), end)
-    rates = runge_kutta_rates(first.rates, rates2, rates3, rates4)
+    second = _instant(world, capsule, noise, advanced(state, first.rates, half_s), middle)
+    third = _instant(world, capsule, noise, advanced(state, second.rates, half_s), middle)
+    fourth = _instant(world, capsule, noise, advanced(state, third.rates, step_s), end)
+    rates = runge_kutta_rates(first.rates, second.rates, third.rates, fourth.rates)
     forces = Forces(
-        runge_kutta_mean(first.forces.lift, forces2.lift, forces3.lift, forces4.lift),
-        runge_kutta_mean(first.forces.drag, forces2.drag, forces3.drag, forces4.drag),
+        runge_kutta_mean(first.forces.lift, second.forces.lift, third.forces.lift, fourth.forces.lift),
+        runge_kutta_mean(first.forces.drag, second.forces.drag, third.forces.drag, fourth.forces.drag),
     )
     reached = advanced(state, rates, step_s)
-    last_rates, last_forces, log_rho, root_density = _motion(world, capsule, noise, reached, end)
-    last = Instant(last_rates, last_forces, _heating(world, reached.speed, log_rho, root_density))
+    last = _instant(world, capsule, noise, reached, end)
     # Heat feeds back into nothing, so Simpson's rule can integrate it with half the evaluations.
-    speed = state.speed + 0.5 * half_s * (first.rates.speed + rates2.speed)
-    middle_heating = _heating(world, speed, 0.5 * (log2 + log3), 0.5 * (root2 + root3))
-    heating = runge_kutta_mean(first.heat_rate_w_m2, middle_heating, middle_heating, last.heat_rate_w_m2)
+    speed = hermite(state.speed, first.rates.speed, reached.speed, last.rates.speed, step_s, 0.5)
+    altitude = hermite(
+        state.altitude, first.rates.altitude, reached.altitude, last.rates.altitude, step_s, 0.5
+    )
+    midway = _heating(world, speed, *_air(world, capsule, noise, altitude))
+    heating = runge_kutta_mean(first.heat_rate_w_m2, midway, midway, last.heat_rate_w_m2)
     return reached, Instant(rates, forces, heating), last
 
 
 @formula
 def lag_response(capsule: Capsule, duration_s: Real) -> tuple[Real, Real]:
-    """Over this time: the share of the tracking error that is left, and of a command's change not yet followed."""
+    """The shares, after this time, of the tracking error and of the command's change not yet made up."""
     left = exp(-smaller(duration_s / capsule.lag_s, 0.1 * EXP_LIMIT))
     return left, capsule.lag_s / duration_s * (1.0 - left)
 

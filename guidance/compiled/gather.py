@@ -8,11 +8,20 @@ from numba.core import types
 from numba.extending import intrinsic
 
 from guidance.arrays import Floats, Real
+from guidance.compiled.jit import routine
 from guidance.compiled.lanes import address, cubic, on_lanes
 from guidance.compiled.vector_types import Vector, broadcast, indices
 
 BLOCK = 8
 _FUSED = ("contract",)
+
+
+@routine
+def aligned(size: int) -> Floats:
+    """Zeros that start on a cache line, as whole-register loads need to run at full speed."""
+    padded = np.zeros(size + BLOCK)
+    skip = (BLOCK - np.intp(padded.ctypes.data // 8) % BLOCK) % BLOCK
+    return padded[skip : skip + size]
 
 
 def _joined(builder: Any, parts: list[Any]) -> Any:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import log
-from guidance.compiled.gather import BLOCK, block_of_cubics, gather_four
+from guidance.compiled.gather import BLOCK, aligned, block_of_cubics, gather_four
 from guidance.compiled.jit import formula, routine
 from guidance.compiled.lanes import (
     absolute,
@@ -62,14 +62,6 @@ def divisor(term: tuple[int, ...]) -> tuple[int, ...]:
     """A term's orders without the last that is not zero. The term is computed from that one."""
     last = max((index for index, order in enumerate(term) if order), default=0)
     return term[:last] + (0,) * (len(term) - last)
-
-
-@routine
-def aligned(size: int) -> Floats:
-    """Zeros that start on a cache line, as whole-register loads need to run at full speed."""
-    padded = np.zeros(size + BLOCK)
-    skip = (BLOCK - np.intp(padded.ctypes.data // 8) % BLOCK) % BLOCK
-    return padded[skip : skip + size]
 
 
 @routine

@@ -60,6 +60,13 @@ def _combine(out: Floats, base: Floats, factor: float, addend: Floats) -> None:
             out[node, row] = base[node, row] + factor * addend[node, row]
 
 
+@formula
+def _copy(out: Floats, source: Floats) -> None:
+    """Slice assignment would do, but takes seconds to compile."""
+    for index in range(out.size):
+        out.flat[index] = source.flat[index]
+
+
 @routine
 def _correct(family: Family, fraction: float, path: Floats, linear: Linearisation) -> int:
     """Iterate in place. Returns the iterations to waypoint accuracy, or 0 if they do not contract."""
@@ -100,10 +107,11 @@ def _remember_slope(
     """Put d(path)/d(fraction) first in the history: report (A.3), as a difference of two Newton steps."""
     for age in range(3, 0, -1):
         known_at[age] = known_at[age - 1]
-        _combine(slopes[age], slopes[age - 1], 0.0, path)
+        _copy(slopes[age], slopes[age - 1])
     known_at[0] = fraction
-    _newton_step(family, fraction, path, linear)
-    _combine(slopes[0], linear.change, 0.0, path)
+    if fraction > 0.0:  # the first path is exact, and its own Newton step zero
+        _newton_step(family, fraction, path, linear)
+        _copy(slopes[0], linear.change)
     _newton_step(family, fraction + _PROBE, path, linear)
     for node in range(len(path)):
         for row in range(6):
@@ -127,7 +135,7 @@ def follow(family: Family, path: Floats, first_step: float) -> tuple[float, Line
             _combine(trial, trial if age else path, adams_weight(known_at, known, age, step), slopes[age])
         effort = _correct(family, goal, trial, linear)
         if effort:
-            _combine(path, trial, 0.0, trial)
+            _copy(path, trial)
             reached = goal
             step *= 1.8 if effort <= 2 else 1.2 if effort == 3 else 0.8
         else:

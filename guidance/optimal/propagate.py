@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Floats, Real
+from guidance.compiled.gather import aligned
 from guidance.compiled.jit import formula, routine
 from guidance.compiled.lanes import fill, get, load, put, zeros_of_width
 from guidance.model.air import Air, log_density_with_slopes
@@ -41,9 +42,14 @@ class Segments(NamedTuple):
 
 
 @routine
+def _buffers(count: int, rows: int) -> Floats:
+    return aligned(count * rows * WIDTH).reshape(count, rows, WIDTH)
+
+
+@routine
 def new_segments(node_count: int) -> Segments:
     groups = (node_count + WIDTH - 1) // WIDTH
-    return Segments(np.empty((groups, _ROWS, WIDTH)), np.empty((groups, TERMS, WIDTH)))
+    return Segments(_buffers(groups, _ROWS), _buffers(groups, TERMS))
 
 
 @formula
@@ -103,7 +109,7 @@ def _step(blend: Blend, length_m: Real, ends: Floats, node_terms: Floats, work: 
 def propagate(blend: Blend, mesh: Floats, range_m: float, path: Floats, segments: Segments) -> None:
     """`mesh` holds the nodes as fractions of `range_m`, and `path` a state and costate for each."""
     last = len(mesh) - 1
-    work = np.zeros((4, TERMS, WIDTH))
+    work = _buffers(4, TERMS)
     lengths_m = np.empty(WIDTH)
     for row in range(6):
         put(work[0], TRANSITION + 9 * row, fill(_zeros(), 1.0))

@@ -184,7 +184,8 @@ class Scenario(BaseScenario):
     def cautions(self) -> list[str]:
         altitudes_m = {"entry.altitude": self.entry.altitude_m, "target.altitude": self.target.altitude_m}
         airs = {"atmosphere": self.atmosphere, "truth.atmosphere": self.truth.atmosphere}
-        return [caution for key, air in airs.items() if air for caution in air.cautions(key, altitudes_m)]
+        of_air = [caution for key, air in airs.items() if air for caution in air.cautions(key, altitudes_m)]
+        return of_air + self.dispersions.cautions(self.entry.model_dump())
 
     def to_dict(self) -> Tree:
         tree = super().to_dict()

@@ -157,6 +157,16 @@ class DispersionsSection(Section):
         correlations = tuple(Correlation(a, b, value) for a, b, value in pairs if {a, b} <= varying)
         return Dispersions(fields, correlations, self._density_noise(), self.sampling)
 
+    def cautions(self, entry: Mapping[str, float]) -> list[str]:
+        """A mean left behind when the entry was edited would make a study of some other entry."""
+        fields = self.build(entry).fields
+        return [
+            f"dispersions.entry_{split_name(name)[0]} has its mean far from the entry's value, and studies use the mean"
+            for name, value in entry.items()
+            if isinstance(drawn := fields.get(f"entry_{name}"), Normal)
+            and abs(drawn.mean - value) > max(6 * drawn.sigma, 0.15 * abs(value))
+        ]
+
     def _distribution(self, key: str, undispersed: float) -> Distribution:
         try:
             distribution = getattr(self, key).build(undispersed, self.scale)

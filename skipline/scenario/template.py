@@ -8,6 +8,7 @@ from pathlib import Path
 from guidance.errors import InputError
 from guidance.files import atomic_path
 from skipline.outputs import check_writable
+from skipline.scenario.atmosphere import AtmosphereSection
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.section import Key, Section, Tree, without, written
 from skipline.scenario.sources import FORMAT_VERSION
@@ -54,7 +55,10 @@ def _section_lines(model: type[Section], tree: Tree) -> Iterator[str]:
         if key.section:
             yield from ("", *_comment(key), f"[{name}]")
             for inner_name, inner in key.section.schema_keys().items():
-                yield from _key_lines(inner_name, inner, tree.get(name, {}))
+                if inner_name in tree.get(name, {}) or key.section is not AtmosphereSection:
+                    yield from _key_lines(inner_name, inner, tree.get(name, {}))
+            if key.section is AtmosphereSection:  # most of its keys are for other models than the one chosen
+                yield '## In place of these keys: model = "us1976", model = "nrlmsis" or file = "table.csv".'
 
 
 def _key_lines(name: str, key: Key, table: Tree) -> Iterator[str]:

@@ -124,3 +124,12 @@ def test_another_python_on_a_worker_is_refused():
     versions = {"client": machine("3.11.7.final.0"), "scheduler": machine("3.11.9.final.0")}
     with pytest.raises(skipline.InputError, match=r"far has Python 3\.12"):
         cluster.check_versions(versions | {"workers": {"far": machine("3.12.1.final.0")}})
+
+
+def test_a_cluster_maps_the_same_corridor(start_dask, scheduler):
+    scenario = skipline.load_scenario(overrides={"corridor.cases": 40})
+    local = skipline.corridor(scenario)
+    start_workers(start_dask, scheduler, 1)
+    remote = skipline.corridor(scenario, scheduler=scheduler)
+    pd.testing.assert_frame_equal(remote.paths, local.paths, check_exact=True)
+    pd.testing.assert_frame_equal(remote.cases, local.cases, check_exact=True)

@@ -1,0 +1,22 @@
+import pytest
+
+import skipline
+
+
+@pytest.fixture(scope="session")
+def lunar():
+    return skipline.load_scenario("lunar-return")
+
+
+@pytest.fixture(scope="session")
+def lunar_optimum(lunar):
+    from guidance.optimal.solver import solve_optimum
+
+    return solve_optimum(lunar.problem())
+
+
+@pytest.fixture(scope="session")
+def lunar_setup(lunar):
+    from skipline.laws import flight_setup
+
+    return flight_setup(lunar)

@@ -1,0 +1,66 @@
+"""The cache of compiled code, on a small copy of the package in which a callee can be changed."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import guidance
+
+CALLER = """\
+from guidance.callee import answer
+from guidance.compiled.jit import kernel
+
+
+@kernel("the sample")
+def ask():
+    return answer()
+"""
+RUN = "import logging; logging.basicConfig(); logging.getLogger('skipline').setLevel('INFO')\nfrom guidance.caller import ask; print(ask())"
+
+
+@pytest.fixture
+def install(tmp_path):
+    package = tmp_path / "site" / "guidance"
+    shutil.copytree(Path(guidance.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "caller.py").write_text(CALLER)
+    set_answer(package, 1)
+    return package
+
+
+def set_answer(package, value):
+    text = f"from guidance.compiled.jit import formula\n\n\n@formula\ndef answer():\n    return {value}\n"
+    (package / "callee.py").write_text(text)
+
+
+def ask(package, cache):
+    environment = os.environ | {"SKIPLINE_CACHE_DIR": str(cache), "PYTHONPATH": ""}
+    command = [sys.executable, "-B", "-c", RUN]
+    result = subprocess.run(
+        command, cwd=package.parent, env=environment, capture_output=True, text=True, check=True
+    )
+    return int(result.stdout), result.stderr
+
+
+def test_code_compiles_once_outside_the_package_and_again_when_a_callee_changes(install, tmp_path):
+    files = set(install.rglob("*"))
+    value, said = ask(install, tmp_path / "cache")
+    assert value == 1 and "compiling the sample" in said
+    assert ask(install, tmp_path / "cache") == (1, "")
+    assert set(install.rglob("*")) == files
+    set_answer(install, 2)
+    assert ask(install, tmp_path / "cache")[0] == 2
+
+
+def test_a_damaged_or_unwritable_cache_only_costs_time(install, tmp_path):
+    ask(install, tmp_path / "cache")
+    for path in (tmp_path / "cache").rglob("*.nb?"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert ask(install, tmp_path / "cache")[0] == 1
+    assert ask(install, tmp_path / "cache") == (1, "")
+    (tmp_path / "file").touch()
+    value, said = ask(install, tmp_path / "file" / "cache")
+    assert value == 1 and "SKIPLINE_CACHE_DIR" in said
