@@ -1,0 +1,1 @@
+"""Speed, memory and size. Run from the checkout, as `python -m benchmarks [GROUP ...]`."""

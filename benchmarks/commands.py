@@ -1,0 +1,45 @@
+"""Whole commands as a user runs them: wall time and peak memory."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+
+def _run(*arguments: str) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "skipline", *arguments]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(status, command)
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def _study(cases: int, *options: str) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        return _run("montecarlo", "-n", str(cases), "--out", folder, *options)
+
+
+def measure() -> dict[str, float]:
+    _study(100)  # so that nothing below compiles
+    seconds, megabytes = _study(1_000_000)
+    return {
+        "help_s": min(_run("--help")[0] for _ in range(3)),
+        "fly_s": min(_run("fly")[0] for _ in range(3)),
+        "million_cases_s": seconds,
+        "million_cases_mb": megabytes,
+        "million_cases_two_cores_over_one": _study(1_000_000, "--workers", "1")[0]
+        / _study(1_000_000, "--workers", "2")[0],
+    }
+
+
+def measure_ten_million() -> dict[str, float]:
+    million, ten_million = _study(1_000_000), _study(10_000_000)
+    return {
+        "ten_million_cases_s": ten_million[0],
+        "ten_million_cases_mb": ten_million[1],
+        "ten_million_mb_over_million": ten_million[1] / million[1],
+    }

@@ -1,0 +1,76 @@
+"""The flight loop against itself compiled scalar, against SciPy and heyoka, and on two cores."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+import skipline
+from benchmarks.heyoka_peer import Heyoka
+from benchmarks.scipy_loop import fly_with_scipy
+from benchmarks.timing import best_times_s
+from guidance.arrays import Floats
+from guidance.compiled.jit import kernel
+from guidance.workers import worker_pool
+from sim.flight import fly_cases
+from sim.lane_cases import LaneCases
+from sim.loop import Flight, fly_all
+from sim.sampling import Sampler
+from skipline.laws import flight_setup
+
+_CASES, _SCALAR_CASES, _CHUNKS = 4096, 256, 16
+
+
+@kernel("the flight loop without lanes")
+def fly_scalar(flight: Flight, cases: LaneCases, ends: Floats, log: Floats) -> None:
+    fly_all(0.0, flight, cases, ends, log)
+
+
+def measure() -> dict[str, float]:
+    scenario = skipline.load_scenario("lunar-return")
+    setup = flight_setup(scenario)
+    sampler = Sampler(scenario.study_dispersions(), setup.problem.entry, 0, _CASES * _CHUNKS)
+    cases = sampler.cases(np.arange(_CASES))
+    flown, scalar = fly_cases(setup, cases), fly_cases(setup, cases[:_SCALAR_CASES], fly_scalar)
+
+    peer = Heyoka(setup, float(flown["flight_time_s"].mean()))
+    error = peer.our_error()
+    tolerance, held_tolerance = peer.loosest_tolerance(error, math.inf), peer.loosest_tolerance(error, 1.0)
+    contenders: dict[str, tuple[list[Callable[[], object]], int]] = {
+        "lanes": ([lambda: fly_cases(setup, sampler.cases(np.arange(_CASES)))], _CASES),
+        "scalar": (
+            [lambda: fly_cases(setup, sampler.cases(np.arange(_SCALAR_CASES)), fly_scalar)],
+            _SCALAR_CASES,
+        ),
+        "scipy": ([lambda: fly_with_scipy(setup)], 1),
+        "heyoka_held": (list(peer.runs(tolerance, 1.0)), peer.FLIGHTS),
+        "heyoka_held_lowest_order": (list(peer.runs(held_tolerance, 1.0)), peer.FLIGHTS),
+        "heyoka_free": (list(peer.runs(tolerance, math.inf)), peer.FLIGHTS),
+    }
+    runs = {f"{name} {i}": run for name, (group, _) in contenders.items() for i, run in enumerate(group)}
+    times_s = best_times_s(runs, rounds=12)
+    each_us = {
+        name: 1e6 * min(times_s[f"{name} {i}"] for i in range(len(group))) / flights
+        for name, (group, flights) in contenders.items()
+    }
+
+    def on_cores(workers: int) -> None:
+        with worker_pool(workers) as pool:
+            chunks = np.arange(_CASES * _CHUNKS).reshape(_CHUNKS, -1)
+            list(pool.map(lambda _, numbers: fly_cases(setup, sampler.cases(numbers)), None, chunks))
+
+    cores_s = best_times_s({"one": lambda: on_cores(1), "two": lambda: on_cores(2)}, rounds=5)
+    return {
+        **{f"{name}_us_per_flight": time for name, time in each_us.items()},
+        **{
+            f"{name}_over_lanes": time / each_us["lanes"] for name, time in each_us.items() if name != "lanes"
+        },
+        "two_cores_over_one": cores_s["one"] / cores_s["two"],
+        "integration_error": error,
+        "heyoka_tolerance": tolerance,
+        "heyoka_lowest_order_tolerance": held_tolerance,
+        "scalar_heat_difference": float(
+            np.abs(scalar["heat_j_m2"] / flown["heat_j_m2"][:_SCALAR_CASES] - 1).max()
+        ),
+        "scipy_heat_difference": abs(fly_with_scipy(setup) / skipline.fly(scenario).heat_j_m2 - 1),
+    }
