@@ -49,7 +49,7 @@ def _segment(pair: tuple[Station, Station], grid: Floats, expansion: Floats) -> 
     """Both polynomials in one frame. `expansion` turns values on the grid into Chebyshev coefficients."""
     whitening = _whitening(np.vstack([station.deviations for station in pair]))
     matrix = np.pad(whitening, (_SCALES, 0))[np.tril_indices(INPUTS)]
-    deviations = np.linalg.solve(whitening, grid.T).T
+    deviations = np.linalg.solve(whitening, grid.T).T.astype(float)
     start, end = (
         np.concatenate([_with_scales(station.nominal), matrix, expansion @ station.control_rad(deviations)])
         for station in pair

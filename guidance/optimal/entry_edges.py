@@ -53,7 +53,7 @@ def _edge_problem(problem: EntryProblem, heat_per_rad: float) -> ControlProblem:
         least_heat,
         states={
             **least_heat.states,
-            "angle": replace(angle, initial=0.0, guess=np.subtract(angle.guess, entry_rad)),
+            "angle": replace(angle, initial=0.0, guess=np.asarray(angle.guess, float) - entry_rad),
         },
         parameters={"entry_angle": Variable(lower=angle.lower, upper=0.0, guess=entry_rad, scale=_SCALE_RAD)},
         rates=turned(least_heat.rates),

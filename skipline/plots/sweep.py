@@ -12,6 +12,8 @@ from skipline.fields import Units, describe
 from skipline.plots.panels import titled_panels
 from skipline.plots.study import BLUE, ORANGE, PALE, RED
 
+_FLAT = 2e-4
+
 
 def sweep_figure(
     title: str, columns: Columns, edges: Sequence[float], corridor: Columns, units: Units
@@ -31,6 +33,9 @@ def sweep_figure(
         field, failed = describe(name, units), np.isnan(columns[name])
         axes.plot(values, field.convert(columns[name]), ".-", color=BLUE, markersize=5)
         axes.set_ylabel(field.heading)
+        low, high = axes.get_ylim()
+        if high - low < _FLAT * abs(high):  # a figure held at its limit, whose wiggles are solver noise
+            axes.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high))
         if failed.any():
             along_axis = axes.get_xaxis_transform()
             axes.plot(
@@ -39,7 +44,7 @@ def sweep_figure(
                 "x",
                 color=RED,
                 transform=along_axis,
-                label="No optimum",
+                label="No optimum found",
             )
         for index, edge in enumerate(edges):
             axes.axvline(

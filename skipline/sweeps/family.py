@@ -67,7 +67,7 @@ class Family(NamedTuple):
             for pair in itertools.pairwise(points)
             if bool(pair[0].optimum) != bool(pair[1].optimum)
         ]
-        edges = []
+        edges: list[Edge] = []
         for inside, outside in brackets:
             while abs(outside.value - inside.value) > tolerance:
                 middle = self.at((inside.value + outside.value) / 2, inside.optimum)

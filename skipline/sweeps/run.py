@@ -97,7 +97,7 @@ def _entry_edges(family: Family, points: Sequence[Point], progress: Progress) ->
     from guidance.optimal.entry_edges import SHALLOWEST, STEEPEST, edge_angle_rad
 
     heats = {point.value: point.optimum.heat_j_m2 for point in points if point.optimum}
-    rows = []
+    rows: list[dict[str, float]] = []
     for point in points:
         problem = load_scenario(family.scenario.with_number(family.key, point.value)).problem()
         heat_j_m2 = np.interp(point.value, sorted(heats), [heats[value] for value in sorted(heats)])

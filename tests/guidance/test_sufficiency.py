@@ -119,3 +119,7 @@ def test_the_command_exits_with_1_where_the_final_control_flips(capsys):
 def test_what_the_theory_does_not_cover_is_refused(arguments, message, capsys):
     assert main(["certify", *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_layered_atmosphere_is_certified_on_a_mesh_that_resolves_its_layers():
+    assert skipline.certify(skipline.load_scenario(overrides={"atmosphere": "us1976"})).passed

@@ -26,7 +26,9 @@ from guidance.optimal.sufficiency.final_angle import AngleFamily, final_angle_fa
 RICCATI_TOLERANCE = 1e-3
 _FINAL_ANGLE = 1  # the one state that is free at the end
 _GAINS_UP_TO = 0.99  # of the range; dp/dx is unbounded at the target
-_MOST_HALVINGS = 4
+_MOST_HALVINGS = 10
+_MOST_NODES = 10_000
+_ROUGHNESS = 3e-6  # about what one segment may add to the error of the scaled dp/dx
 _FINE_TURN_RAD = 0.1  # of the control over one segment
 
 
@@ -112,14 +114,22 @@ def control_curvature(problem: EntryProblem, extremal: Extremal) -> Floats:
 
 
 def _on_finer_mesh(extremal: Extremal) -> Extremal:
-    """The Jacobian is interpolated, which takes more nodes than the heat does."""
+    """The Jacobian is interpolated, which takes more nodes than the heat does: halve the rough segments."""
     with suppress(ComputationError):  # at a jump of the control, which the tests then report
         for _ in range(_MOST_HALVINGS):
-            mesh = extremal.mesh
-            extremal = extremal.on_mesh(np.union1d(mesh, (mesh[:-1] + mesh[1:]) / 2))
-            if np.abs(np.diff(extremal.control_rad)).max() < _FINE_TURN_RAD:
+            mesh, is_rough = extremal.mesh, _rough_segments(extremal)
+            if not is_rough.any() or len(mesh) > _MOST_NODES:
                 break
+            extremal = extremal.on_mesh(np.union1d(mesh, ((mesh[:-1] + mesh[1:]) / 2)[is_rough]))
     return extremal
+
+
+def _rough_segments(extremal: Extremal) -> np.ndarray:
+    """Where the control turns fast, or d2H/dx2 has a kink, as at the layers of a tabulated atmosphere."""
+    lengths, pull = np.diff(extremal.mesh), accessory_system(extremal).jacobian[:, 3:, :3]
+    bends = np.pad(np.abs(np.diff(np.diff(pull, axis=0).T / lengths)).max(axis=(0, 1)), 1)
+    is_kinked = np.maximum(bends[:-1], bends[1:]) * lengths**2 > _ROUGHNESS
+    return is_kinked | (np.abs(np.diff(extremal.control_rad)) > _FINE_TURN_RAD)
 
 
 def _against_riccati(system: AccessorySystem, slopes: Floats, nodes: np.ndarray) -> Floats:
