@@ -42,13 +42,13 @@ def law_header(law: Law, loaded: Loaded, precision: Precision) -> str:
         defines(_law_constants(law, loaded), precision),
         f"static const filter_tuning drag_filter = {braced(loaded.drag_filter, precision)};\n"
         f"static const filter_tuning lift_to_drag_filter = {braced(loaded.lift_to_drag_filter, precision)};",
-        "/* ln(density in kg/m^3) as a cubic across each cell. The first and last cells continue without end. */\n"
+        "/* ln(density in kg/m^3), a cubic across each cell. The outer cells continue without end. */\n"
         + table("real air_log_density[AIR_CELLS][4]", (braced(row, precision) for row in loaded.air.cells)),
         "/* The last entry marks the end of the last segment. */\n"
         + whole_table("segment_start law_segments[LAW_SEGMENTS + 1]", _segment_starts(law)),
-        "/* A term is the product of two entries of the basis: an earlier term and one input's polynomial. */\n"
+        "/* A term is a product of two entries of the basis: an earlier term and a polynomial. */\n"
         + whole_table(f"{factors.dtype}_t law_factors[LAW_TERMS][2]", factors),
-        "/* Cubics in a place that runs from -1 to 1 along a segment. The law is fitted in float: this is exact. */\n"
+        "/* Cubics from -1 to 1 along a segment. A law stores them as float, so nothing is lost. */\n"
         + table(f"float law_cubics[{len(cubics)}][4]", (braced(row, "float") for row in cubics)),
     ]
     return "\n\n".join(parts) + "\n"

@@ -9,7 +9,7 @@ import numpy as np
 from guidance.errors import InputError
 
 Precision = Literal["double", "float"]
-NUMBER_TYPES = {"double": np.float64, "float": np.float32}
+NUMBER_TYPES: dict[str, type[np.floating]] = {"double": np.float64, "float": np.float32}
 _LONGEST_TEXT = 80
 
 

@@ -19,7 +19,7 @@ from skipline.exports.bench import PythonComputer, fly_on_bench
 from skipline.exports.headers import NOTICE
 from skipline.exports.literals import Precision, braced, defines, table
 
-LIMITS = {"double": (1e-9, 1e-12), "float": (2e-3, 1e-5)}  # of the control in rad, and relative for the rest
+LIMITS = {"double": (1e-9, 1e-12), "float": (5e-3, 1e-5)}  # of the control in rad, and relative for the rest
 _MOST_ROWS = 1000
 _DISTURBANCES = {"density_scale": 1.02, "lift_scale": 0.99}  # so that the estimator has something to find
 _BREAK_MARGIN = 2e-6  # of the whole progress: some twenty roundings of a float

@@ -303,7 +303,8 @@ static void hold_steady(skipline_computer *computer, real control_rad, real inte
 
 static void extend_hold(skipline_computer *computer, real control_rad, real interval_s)
 {
-    const real two_s = interval_s + computer->hold.interval_s, three_s = two_s + computer->hold.previous_interval_s;
+    const real two_s = interval_s + computer->hold.interval_s;
+    const real three_s = two_s + computer->hold.previous_interval_s;
     const real first = (control_rad - computer->hold.control_rad) / interval_s;
     const real second = (first - computer->hold.first) / two_s;
     computer->hold.third = (second - computer->hold.second) / three_s;
