@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from guidance.arrays import Columns
-from guidance.errors import InputError
+from guidance.errors import ComputationError, InputError
 from guidance.model.problem import EntryProblem
 from guidance.optimal.problems.result import ProblemResult
-from skipline.fields import Units
 from skipline.plots.files import save_figure
 from skipline.scenario import BaseScenario, Scenario, load_scenario
 from skipline.scenario.problems.base import PublishedProblem
@@ -36,12 +35,13 @@ class OptimalTrajectory(Trajectory):
     def plot(self, *, units: str = "si") -> "Figure":
         """The history, beside any laws that the problem compares it with. `units` is "si" or "us"."""
         from skipline.plots.optimum import optimum_figure
+        from skipline.plots.panels import units_named
 
-        if units not in tuple(Units):
-            raise InputError(f"units = {quote(units)}: {suggest(units, Units)}")
         result = self._result
         title = self.summary["scenario"]
-        return optimum_figure(title, result.history, result.comparisons, result.footprints, Units(units))
+        return optimum_figure(
+            title, result.history, result.comparisons, result.footprints, units_named(units)
+        )
 
     def save_plot(self, path: str | Path, *, units: str = "si") -> None:
         """Write `plot` as PNG, SVG or PDF."""
@@ -66,7 +66,7 @@ def solve(
     if isinstance(loaded, PublishedProblem):
         result = loaded.problem().solve(previous)
     else:
-        result = (_shoot if method == "shooting" else _collocate)(load_scenario(loaded), previous)
+        result = _solve_capsule(load_scenario(loaded), method, previous)
     labels = {"scenario": loaded.name, "problem": loaded.problem_name, "method": method}
     return OptimalTrajectory(labels | result.summary, result.history, result)
 
@@ -94,6 +94,18 @@ def _previous_solution(scenario: BaseScenario, method: str, start: OptimalTrajec
     if not isinstance(start, OptimalTrajectory) or start.problem != scenario.problem_name:
         raise InputError(f"start must be what solve returned for a {quote(scenario.problem_name)} scenario")
     return start._result.solution if start.method == method else None
+
+
+def _solve_capsule(scenario: Scenario, method: str, start: Any) -> ProblemResult:
+    try:
+        return (_shoot if method == "shooting" else _collocate)(scenario, start)
+    except ComputationError as error:
+        from guidance.optimal.direct.diagnosis import cause_of_failure
+
+        # Finding the cause takes several solves, too many for every failed step of a continuation.
+        if start is None and (cause := cause_of_failure(scenario.problem())):
+            raise ComputationError(cause) from error
+        raise
 
 
 def _shoot(scenario: Scenario, start: Any) -> ProblemResult:

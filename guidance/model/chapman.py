@@ -1,8 +1,9 @@
 """Chapman's exact equations of entry, for any drag polar: Busemann, Vinh and Culp, section 2.
 
 Z = rho S C_L* sqrt(r / beta) / 2m, u = V^2 cos^2(gamma) / (g r) and k^2 = beta r (2.8). Lift and drag are
-lambda = C_L / C_L* and f = C_D / C_D*, where a star marks the best lift-to-drag ratio E. The planet is at rest.
-The independent variable is the arc s, ds = V cos(gamma) dt / r, since the paper's Z is singular in level flight.
+lambda = C_L / C_L* and f = C_D / C_D*, where a star marks the best lift-to-drag ratio E.
+The planet is at rest. The independent variable is the arc s, with ds = V cos(gamma) dt / r, because the
+paper's Z is singular in level flight.
 """
 
 from types import ModuleType

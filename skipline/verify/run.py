@@ -32,6 +32,14 @@ GROUPS = [
         "brachistochrone", "Scharmack and Ward (1966): brachistochrone, Table 2-4", "textbook.brachistochrone"
     ),
     Group("stoer-bulirsch", "Stoer and Bulirsch, 7.3.7: entry with free range", "textbook.stoer_bulirsch"),
+    Group("minimax-isolated", "Lu and Vinh: Example 5.1", "minimax.isolated"),
+    Group("minimax-flat", "Lu and Vinh: Example 5.2", "minimax.flat"),
+    Group("shuttle-crossrange", "Lee (2006): the shuttle over a rotating Earth", "shuttle.lee"),
+    Group("shuttle-betts", "Betts (2001): the shuttle with the Earth at rest", "shuttle.betts"),
+    Group("lander", "Dang: the least-heat lander", "lander.lander"),
+    Group("chapman", "Busemann, Vinh and Culp: Chapman's exact equations", "chapman.equations"),
+    Group("contensou-skip", "Busemann, Vinh and Culp: the laws of a skip", "chapman.skip"),
+    Group("glide-footprint", "Busemann, Vinh and Culp: the laws of a glide", "chapman.glide"),
 ]
 
 

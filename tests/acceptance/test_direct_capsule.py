@@ -1,4 +1,4 @@
-"""The capsule by collocation, against optima of Scharmack and Ward's problem computed elsewhere."""
+"""The capsule by collocation, beyond the published figures that `skipline verify` checks."""
 
 import math
 from dataclasses import replace
@@ -6,51 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.constants import foot, mile
-from scipy.integrate import solve_ivp
 
 from guidance.errors import ComputationError, InputError
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.problem import EntryState, Limits, Target
 from guidance.optimal.direct import capsule as direct
 from guidance.optimal.direct.capsule import first_guess, solve_direct
-from skipline import load_scenario
+from skipline import Trajectory, load_scenario
+from skipline.verify.capsule import report_cases
+from skipline.verify.open_loop import fly_open_loop
 
 BTU_FT2 = 11356.53
-
-# Entry speed in ft/s, angle in degrees and altitude in ft; least heat in BTU/ft^2.
-CORRIDOR = [
-    (35000, -5.75, 400000, 28849.04),
-    (35750, -5.75, 400000, 31862.15),
-    (34250, -5.75, 400000, 26231.28),
-    (35000, -5.3, 400000, 29258.93),
-    (35000, -7.65, 400000, 28635.44),
-    (35000, -5.75, 440000, 29015.65),
-    (35000, -5.75, 360000, 28730.92),
-    (35750, -5.3, 400000, 32260.19),
-    (35750, -7.65, 400000, 32082.26),
-    (34250, -5.3, 400000, 26639.17),
-    (34250, -7.65, 400000, 25765.19),
-    (35750, -5.75, 440000, 32119.08),
-    (35750, -5.75, 360000, 31815.15),
-    (34250, -5.75, 440000, 26345.85),
-    (34250, -5.75, 360000, 26104.28),
-    (35000, -5.3, 427500, 29957.81),
-    (35000, -5.3, 360000, 28992.36),
-    (35000, -7.65, 440000, 28481.22),
-    (35000, -7.65, 360000, 28785.54),
-    (35600, -5.4, 430000, 32441.79),
-    (35600, -5.4, 370000, 31347.46),
-    (35600, -7.35, 430000, 31078.85),
-    (35600, -7.35, 370000, 31342.05),
-    (34400, -5.4, 430000, 27314.68),
-    (34400, -5.4, 370000, 26869.18),
-    (34400, -7.35, 430000, 26190.30),
-    (34400, -7.35, 370000, 26340.26),
-    (35000, -5.4, 430000, 29641.51),
-    (35000, -5.4, 370000, 28977.51),
-    (35000, -7.35, 430000, 28467.46),
-    (35000, -7.35, 370000, 28656.13),
-]
 
 
 def capsule(entry=(35000, -5.75, 400000), miles=1500, final_ft=75000, **limits):
@@ -63,51 +29,17 @@ def capsule(entry=(35000, -5.75, 400000), miles=1500, final_ft=75000, **limits):
 
 
 def replay(problem, optimum):
-    """Fly the recorded control open loop through the report's equations, in its units; give the peaks."""
-    history, radius = optimum.history, 20903520.0
-
-    def forces(time, speed, altitude):
-        control = np.radians(np.interp(time, history["time_s"], history["control_deg"]))
-        density = 0.0023769 * np.exp(-altitude / 23500)
-        pressure = 0.25 * density * speed**2
-        heating = (
-            1e-8 * speed**3 * np.sqrt(density) + 30 * (density / 0.0023769) ** 1.5 * (speed / 1e4) ** 12.5
-        )
-        return -0.505 * np.sin(control) * pressure, (0.88 + 0.52 * np.cos(control)) * pressure, heating
-
-    def rates(time, state):
-        speed, angle, altitude = state[:3]
-        lift, drag, heating = forces(time, speed, altitude)
-        gravity, level = 32.172 * (radius / (radius + altitude)) ** 2, speed * math.cos(angle)
-        turn = (lift - gravity * math.cos(angle)) / speed + level / (radius + altitude)
-        return [
-            -drag - gravity * math.sin(angle),
-            turn,
-            speed * math.sin(angle),
-            level * radius / (radius + altitude),
-            heating,
-        ]
-
-    start = [problem.entry[0] / foot, problem.entry[1], problem.entry[2] / foot, 0, 0]
-    times = np.linspace(0, optimum.flight_time_s, 20001)
-    path = solve_ivp(rates, times[[0, -1]], start, t_eval=times, rtol=1e-9, atol=1e-9, max_step=1).y
-    speed, _, altitude, distance, heat = path[:, -1]
-    assert speed * foot == pytest.approx(problem.target.speed_m_s, abs=1)
-    assert altitude * foot == pytest.approx(problem.target.altitude_m, abs=15)
-    assert distance * foot == pytest.approx(problem.target.range_m, abs=500)
-    assert heat * BTU_FT2 == pytest.approx(optimum.heat_j_m2, rel=1e-4)
-    lift, drag, heating = forces(times, path[0], path[2])
-    return np.hypot(lift, drag).max() * foot / 9.80665, heating.max() * BTU_FT2
+    """Fly the recorded control open loop through the report's equations; give the peaks."""
+    flown = fly_open_loop(Trajectory({}, optimum.history))
+    assert flown.speed_ft_s * foot == pytest.approx(problem.target.speed_m_s, abs=1)
+    assert flown.altitude_ft * foot == pytest.approx(problem.target.altitude_m, abs=15)
+    assert flown.heat_btu_ft2 * BTU_FT2 == pytest.approx(optimum.heat_j_m2, rel=1e-4)
+    return flown.peak_load_g, flown.peak_heat_rate_btu_ft2_s * BTU_FT2
 
 
 @pytest.fixture(scope="module")
 def nominal():
     return solve_direct(capsule())
-
-
-@pytest.mark.parametrize("case", CORRIDOR)
-def test_corridor(case):
-    assert solve_direct(capsule(case[:3])).heat_j_m2 / BTU_FT2 == pytest.approx(case[3], abs=0.1)
 
 
 def test_nominal_path(nominal):
@@ -143,40 +75,10 @@ def test_sensitivities_match_solving_again(nominal, end, field, step, costate):
     assert slope == pytest.approx((high - low) / (2 * step), rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("bound_deg", "heat"), [(16, 27320), (25, 26505), (35, 26227), (45, 26052), (55, 25932)]
-)
-def test_control_bounds_of_table_2_1(bound_deg, heat):
-    problem = capsule(miles=979, final_ft=75530, control_rad=math.radians(bound_deg))
+def test_a_bang_between_control_bounds_can_be_flown():
+    problem = capsule(miles=979, final_ft=75530, control_rad=math.radians(45))
     optimum = solve_direct(problem)
-    control = optimum.history["control_deg"]
-    assert optimum.heat_j_m2 / BTU_FT2 == pytest.approx(heat, abs=1)
-    assert np.abs(control).max() == pytest.approx(bound_deg, abs=1e-3)
-    if bound_deg >= 35:
-        assert np.diff(control).max() == pytest.approx(2 * bound_deg, abs=0.1)
-    replay(problem, optimum)
-
-
-@pytest.mark.parametrize(
-    ("miles", "load_g", "heat"),
-    [
-        (1000, 15, 25958),
-        (1000, 12, 26175),
-        (1000, 10, 26453),
-        (1500, 15, 28925),
-        (1500, 12, 29230),
-        (1500, 10, 29594),
-    ],
-)
-def test_load_limits(miles, load_g, heat):
-    """The references are good to 0.03 %."""
-    problem = capsule(miles=miles, load_g=load_g)
-    optimum = solve_direct(problem)
-    assert optimum.heat_j_m2 / BTU_FT2 == pytest.approx(heat, rel=3e-4)
-    if load_g == 10:
-        assert optimum.heat_j_m2 / BTU_FT2 <= heat
-    assert optimum.peak_load_g == pytest.approx(load_g, rel=1.5e-4)
-    assert replay(problem, optimum)[0] == pytest.approx(load_g, rel=5e-4)
+    assert replay(problem, optimum)[0] == pytest.approx(optimum.peak_load_g, rel=1e-3)
 
 
 def test_heat_rate_limit(nominal):
@@ -205,7 +107,7 @@ def test_tabulated_atmosphere():
         solve_direct(replace(capsule(), atmosphere=Atmosphere.from_table(altitude_m, density * factor)))
         for factor in (1, 1 + 0.2 * np.sin(altitude_m / 8e3))
     )
-    assert plain.heat_j_m2 / BTU_FT2 == pytest.approx(CORRIDOR[0][3], abs=0.1)
+    assert plain.heat_j_m2 / BTU_FT2 == pytest.approx(report_cases()[0].reference_heat_btu_ft2, abs=0.1)
     assert abs(rippled.heat_j_m2 / plain.heat_j_m2 - 1) > 1e-3
     assert rippled.hamiltonian_error < 1e-3
 

@@ -40,6 +40,7 @@ def solve_control_problem(
     tolerance: float = 1e-6,
     constraint_tolerance: float = 1e-4,
     max_iterations: int = 500,
+    max_nodes: int = _MAX_NODES,
 ) -> ControlSolution:
     """Find a local optimum by Legendre-Gauss-Lobatto collocation, or raise `ComputationError`.
 
@@ -49,6 +50,7 @@ def solve_control_problem(
     refine: split segments until `error_estimate` is within `tolerance` and `constraint_violation` within
         `constraint_tolerance`. If false, both are only reported.
     max_iterations: of IPOPT, on each mesh.
+    max_nodes: refinement gives up rather than go beyond this.
     """
     tolerances = tolerance, constraint_tolerance
     if not all(0 < value < np.inf for value in (*tolerances, max_iterations)):
@@ -72,14 +74,14 @@ def solve_control_problem(
         order = np.where(curve.is_linear, 2, mesh.degree)
         pieces = np.clip(np.ceil(ratio ** (1 / order)), 1, _MAX_PIECES).astype(int)
         worst.append(ratio.max())
-        if pieces.sum() * mesh.degree > _MAX_NODES or refinement - np.argmin(worst) >= _PATIENCE:
+        if pieces.sum() * mesh.degree > max_nodes or refinement - np.argmin(worst) >= _PATIENCE:
             break
         mesh = mesh.split(pieces)
         points = np.clip(curve.at(mesh.nodes), equations.lower, equations.upper)
     raise RefinementError(
         f"mesh refinement stopped at {len(optimum.points)} nodes with error {faults[0].max():.1e} "
         f"and constraint violation {faults[1].max():.1e}; "
-        "the control may chatter, so try looser tolerances"
+        "the control may chatter, or hardly affect the cost somewhere"
     )
 
 

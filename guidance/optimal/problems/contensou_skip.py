@@ -1,4 +1,4 @@
-"""The skip that keeps the most speed, and the analytical laws for it: Busemann, Vinh and Culp, 4.1, 4.4 and 5."""
+"""The skip that keeps the most speed, and its analytical laws: Busemann, Vinh and Culp, 4.1, 4.4 and 5."""
 
 import math
 from collections.abc import Callable
@@ -142,7 +142,7 @@ class ContensouSkip:
         )
 
     def _fly_laws(self, optimum: ControlSolution) -> list[tuple[str, str, Columns | None, dict[str, float]]]:
-        """The name, label, history and constants of each law that applies; no history if it misses the exit."""
+        """The name, label, history and constants of each apt law; no history if it misses the exit."""
         is_free = self.exit_longitude_rad is None and self.exit_latitude_rad is None
         planar = self._is_planar
         candidates = (  # with the constants that are shot for, and the exit conditions that they meet
@@ -157,7 +157,7 @@ class ContensouSkip:
             (
                 "general",
                 skip_laws.general,
-                True,
+                self.gravity or not is_free,
                 [0, 3] if planar else [0, 1, 2, 3],
                 [2, 3] if planar else [2, 3, 4, 5],
             ),
@@ -197,7 +197,7 @@ class ContensouSkip:
         return basis @ shot.x if np.abs(shot.fun).max() < _ON_TARGET_RAD else None
 
     def _fitted_constants(self, law: SkipLaw, optimum: ControlSolution, basis: Floats) -> Floats:
-        """Those with which the law best describes the optimum, weighted by the density: a start for shooting."""
+        """Those with which the law best describes the optimum in dense air: a start for shooting."""
         model, polar, rows, sides = self._model, self._polar, [], []
         for *values, up, left in zip(*optimum.states.values(), *optimum.controls.values(), strict=True):
             state, lift = ChapmanState(*values), math.hypot(up, left)

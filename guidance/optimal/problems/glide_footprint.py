@@ -1,4 +1,4 @@
-"""The ground that a glider can reach, by collocation and by the analytical laws: Busemann, Vinh and Culp, 4.2, 4.3.
+"""The ground that a glider can reach, by collocation and by law: Busemann, Vinh and Culp, 4.2, 4.3.
 
 Each point of the outline is the end of the glide that gets furthest in one direction.
 """
@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import casadi
@@ -29,6 +30,7 @@ _Steering = Callable[[float, Floats], float]
 _POSITION = ("longitude", "latitude", "heading")
 _SIDEWAYS_RAD = math.pi / 2
 _LAST_DIRECTION_RAD = math.radians(150)
+_DIRECTIONS = 16
 _NEAR_POLE_RAD = 1.5
 _ON_TARGET_RAD = 1e-6
 
@@ -39,7 +41,7 @@ class GlideFootprint:
 
     glide: str
     level_w: float
-    directions: int
+    outline: bool
     vehicle_lift_to_drag: float
     vehicle_most_lift: float
     vehicle_polar_exponent: float
@@ -114,7 +116,7 @@ class GlideFootprint:
         least_u = self._model.least_u if self.glide == "level" else 0.0
         if least_u >= self.entry_u:
             raise InputError(
-                f"level_w = {self.level_w:g} is too high up: level flight needs u above {least_u:g}; raise level_w"
+                f"level_w = {self.level_w:g} is so high up that it needs u above {least_u:g}; raise level_w"
             )
         return self.entry_u - max(self.exit_u, least_u)
 
@@ -123,7 +125,7 @@ class GlideFootprint:
     ) -> ControlSolution:
         ends_crowded = (1 - np.cos(np.linspace(0, math.pi, 25))) / 2  # the rates go as 1 / (1 - u) and 1 / u
         solution = solve_near(
-            self.statement(direction_rad), start, segments=ends_crowded, tolerance=tolerance
+            self.statement(direction_rad), start, segments=ends_crowded, tolerance=tolerance, max_nodes=1500
         )
         if self._model.is_spherical and solution.states["latitude"].max() > 0.999 * _NEAR_POLE_RAD:
             raise ComputationError(
@@ -133,19 +135,20 @@ class GlideFootprint:
 
     def _outlines(self, widest: ControlSolution) -> list[Columns]:
         """By collocation, by the law and, in equilibrium, at constant bank; each with its mirror image."""
-        if not self.directions:
+        if not self.outline:
             return []
-        directions = np.linspace(0, _LAST_DIRECTION_RAD, self.directions)
         optima = {_SIDEWAYS_RAD: widest}
-        for direction in sorted(directions, key=lambda each: abs(each - _SIDEWAYS_RAD)):
-            nearest = min(optima, key=lambda each: abs(each - direction))
-            optima[direction] = self._optimum(direction, optima[nearest], 1e-6)
+        optima |= {each: self._optimum(each, widest, 1e-6) for each in (0.0, _LAST_DIRECTION_RAD)}
+        while len(optima) < _DIRECTIONS:
+            low, high = max(pairwise(sorted(optima)), key=lambda pair: _sag(*pair, optima))
+            optima[(low + high) / 2] = self._optimum((low + high) / 2, optima[low or high], 1e-6)
+        directions = sorted(optima)
         ends = [
             [_end(optima[each]) for each in directions],
             [self._fly(self._law_steering(each, optima[each])).states[:2, -1] for each in directions],
         ]
         if isinstance(self._model, EquilibriumGlide):
-            banks = np.linspace(0, math.pi / 2, 2 * self.directions)
+            banks = np.linspace(0, math.pi / 2, 2 * _DIRECTIONS)
             ends.append([self._fly(lambda *_, bank=bank: bank).states[:2, -1] for bank in banks])
         return [_mirrored(np.degrees(each)) for each in ends]
 
@@ -157,7 +160,7 @@ class GlideFootprint:
         return integrate(rates, [0.0, 0.0, 0.0], self._loss, tolerance=1e-9)
 
     def _law_steering(self, direction_rad: float, optimum: ControlSolution) -> _Steering:
-        """The law's constants follow from where it ends, so shoot for that, starting from the optimum's end."""
+        """The law's constants follow from where it ends, so shoot for that from the optimum's end."""
 
         def steering(end: Floats) -> _Steering:
             costates = _costates(direction_rad, *end, self._model.is_spherical)
@@ -197,7 +200,7 @@ class GlideFootprint:
 def _costates(
     direction_rad: float, end_longitude: float, end_latitude: float, is_spherical: bool
 ) -> Callable[[float, float, float], tuple[float, float]]:
-    """The worth of flying on and of turning, (4.27) or (5.2), given that the final heading is worth nothing."""
+    """The worth of flying on and of turning, (4.27) or (5.2), when the final heading is free."""
     east, north = math.cos(direction_rad), math.sin(direction_rad)
     if not is_spherical:
         return lambda longitude, latitude, heading: (
@@ -211,6 +214,11 @@ def _costates(
 
 def _end(optimum: ControlSolution) -> Floats:
     return np.array([optimum.states[name][-1] for name in _POSITION[:2]])
+
+
+def _sag(low_rad: float, high_rad: float, optima: dict[float, ControlSolution]) -> float:
+    """In proportion to how far the outline may bulge beyond the chord between two of its points."""
+    return (high_rad - low_rad) * math.dist(_end(optima[low_rad]), _end(optima[high_rad]))
 
 
 def _mirrored(ends: Floats) -> Columns:

@@ -19,15 +19,16 @@ _SLACK = 1e-9  # leaves the optimiser an interior at the very end, where all the
 
 @dataclass(frozen=True)
 class EquilibriumGlide:
-    """Lift balances weight less centrifugal force (4.20), at the best lift-to-drag ratio. The control is the bank.
+    """Lift balances weight less centrifugal force (4.20), at the best lift-to-drag ratio.
 
-    Fave's equations (4.22) take the latitude as small; `is_spherical` restores the terms that they leave out.
+    The control is the bank. Fave's equations (4.22) take the latitude as small; `is_spherical` restores the
+    terms that they leave out.
     """
 
     lift_to_drag: float
     is_spherical: bool
 
-    control = Variable(lower=-math.pi / 2, upper=math.pi / 2, guess=0.7, scale=1.0)
+    control = Variable(lower=0.0, upper=math.pi / 2, guess=0.7, scale=1.0)
 
     def rates(self, maths: ModuleType, u: Real, position: Any, bank: Real) -> tuple[Real, Real, Real]:
         _, latitude, heading = position
@@ -59,7 +60,7 @@ class LevelGlide:
     w: float
 
     is_spherical = True
-    control = Variable(guess=0.5, scale=1.0)
+    control = Variable(lower=0.0, guess=0.5, scale=1.0)
 
     @property
     def least_u(self) -> float:

@@ -6,7 +6,7 @@ lift, the mean square lift, and the largest lift switched to, which sets the loa
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any
 
@@ -19,12 +19,14 @@ from guidance.errors import ComputationError
 from guidance.model.planar import state_rates
 from guidance.model.problem import STANDARD_GRAVITY_M_S2, Planet
 from guidance.optimal.direct.solution import ControlSolution
-from guidance.optimal.direct.solver import solve_near
+from guidance.optimal.direct.solver import solve_control_problem, solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.problems.paths import integrate, sampled
 from guidance.optimal.problems.result import ProblemResult, accuracy
 
 _STATES = ("speed", "angle", "altitude", "range")
+_COARSE: dict[str, Any] = {"segments": 40, "degree": 2, "refine": False, "max_iterations": 300}
+_RANGE_STEP, _LEAST_RANGE_STEP = 0.15, 0.01  # relative
 _LONGEST_S = 5000.0
 _STEADY_VARIANCE = 1e-3  # of the lift, relative to the square of its range: less is the solver's noise
 
@@ -91,8 +93,7 @@ class Lander:
         )
 
     def solve(self, start: ControlSolution | None = None) -> ProblemResult:
-        # The arc on the limit is singular, and does not refine further than this.
-        solution = solve_near(self.statement(), start, segments=40, tolerance=1e-5, constraint_tolerance=1e-3)
+        solution = self._refined(self._rough(start))
         time_s, path = sampled(solution)
         low, high = self._switched_lifts(path["lift"], path["square"])
         states = np.array([path[name] for name in _STATES])
@@ -105,7 +106,7 @@ class Lander:
             "final_speed_m_s": float(path["speed"][-1]),
             "final_flight_path_angle_deg": math.degrees(path["angle"][-1]),
             "peak_load_g": float(history["load_g"].max()),
-            "switching_time_s": float(np.trapezoid(high > low, time_s)),
+            "switching_time_s": float(np.trapezoid(1.0 * (high > low), time_s)),
             **accuracy(solution),
         }
         return ProblemResult(summary, history, solution)
@@ -123,7 +124,7 @@ class Lander:
         return self._history(flown.time, flown.states, lifts, lifts) if flown.has_arrived else None
 
     def rates(self, maths: ModuleType, state: Any, lift: Real, square: Real) -> tuple[Real, ...]:
-        """Of speed, flight-path angle, altitude, range and heat index, (3) to (6), for a mean (square) lift."""
+        """Of speed, flight-path angle, altitude, range and heat index, (3) to (6), averaged over time."""
         speed, angle, altitude = state[:3]
         force = self._force(maths, speed, altitude)
         planet = Planet(self.planet_radius_m, self.planet_surface_gravity_m_s2)
@@ -138,21 +139,49 @@ class Lander:
         )
         return *motion, self._heat_rate(maths, speed, altitude)
 
-    def _guess(self) -> tuple[float, Columns]:
-        """The flight at the constant lift nearest zero, or at the one that ends nearest the target's range."""
-        lifts = sorted([0.0, *np.linspace(self.vehicle_least_lift, self.vehicle_most_lift, 8)], key=abs)
-        flights = ((lift, flight) for lift in lifts if (flight := self.fly(lift)))
+    def _rough(self, start: ControlSolution | None) -> ControlSolution:
+        """On a coarse mesh. A given range is reached in steps, from `start` or from the free optimum."""
         goal_m = self.target_range_m
+        try:
+            if goal_m is None or start is None:
+                start = solve_near(replace(self, target_range_m=None).statement(), start, **_COARSE)
+        except ComputationError as error:
+            raise ComputationError(f"no descent found within the limits: {error}") from error
         if goal_m is None:
-            best = next(flights, None)
-        else:
-            best = min(flights, key=lambda each: abs(each[1]["range_m"][-1] - goal_m), default=None)
-        if best is None:
-            raise ComputationError("the lander skips out at every lift; enter more steeply or more slowly")
-        return best
+            return start
+        reached_m, step = start.states["range"][-1], _RANGE_STEP
+        while True:
+            next_m = float(np.clip(goal_m, reached_m * (1 - step), reached_m * (1 + step)))
+            try:
+                start = solve_control_problem(
+                    replace(self, target_range_m=next_m).statement(), start=start, **_COARSE
+                )
+            except ComputationError as error:
+                step = abs(next_m / reached_m - 1) / 3
+                if step < _LEAST_RANGE_STEP:
+                    raise ComputationError(
+                        f"the range of {goal_m / 1000:,.0f} km is out of reach within the limits; "
+                        f"the nearest reached is {reached_m / 1000:,.0f} km"
+                    ) from error
+                continue
+            if next_m == goal_m:
+                return start
+            reached_m = next_m
+
+    def _refined(self, rough: ControlSolution) -> ControlSolution:
+        """The arc on the limit is singular, and does not refine further than this."""
+        options: dict[str, Any] = {"tolerance": 1e-5, "constraint_tolerance": 1e-3, "max_iterations": 300}
+        return solve_control_problem(self.statement(), start=rough, max_nodes=1500, **options)
+
+    def _guess(self) -> tuple[float, Columns]:
+        """The flight at the constant lift nearest zero that comes down."""
+        for lift in np.linspace(0, self.vehicle_least_lift, 5):
+            if flight := self.fly(lift):
+                return lift, flight
+        raise ComputationError("the lander skips out at every lift; enter more steeply or more slowly")
 
     def _constraints(self, s: Any) -> dict[str, Real]:
-        """(lift, square) lies in the convex hull of the parabola, as far as the amplitude and the bounds go."""
+        """(lift, square) lies in the convex hull of the parabola, within the amplitude and the bounds."""
         shorter, longer = sorted((self.vehicle_least_lift, self.vehicle_most_lift), key=abs)
         far = math.copysign(1, longer) * s.amplitude
         constraints = {

@@ -1,8 +1,8 @@
 """The skip with the least peak heat rate: Lu and Vinh, Minimax Optimal Control for Atmospheric Fly-Through
 Trajectories.
 
-The states are Chapman's z, v = V^2 / (g r) and the flight-path angle. The heat rate goes as sqrt(k z v^3) (24),
-and the deceleration at the drag of best lift-to-drag ratio as k z v (25).
+The states are Chapman's z, v = V^2 / (g r) and the flight-path angle. The heat rate goes as sqrt(k z v^3)
+(24), and the deceleration at the drag of best lift-to-drag ratio as k z v (25).
 """
 
 import math
@@ -31,6 +31,10 @@ _SCANNED_LIFTS = 23
 _CAPTURED_V = 0.2  # far too slow to climb out again
 _ON_PEAK = 1e-5  # relative depth below the peak
 _SEGMENTS = 60
+_EFFORT: dict[str, Any] = {"max_nodes": 1200, "max_iterations": 300}
+_SMOOTHING = (
+    2e-5  # a swing of the lift from bound to bound, within a tenth of the arc, costs 0.08 % of the peak
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +56,10 @@ class MinimaxSkip:
         steady = {lift: self._skip(lift) for lift in self._constant_lifts()}
         statement = self._statement(next(iter(steady), self.vehicle_most_lift))
         try:
-            solution = solve_near(
-                statement, start, segments=_SEGMENTS, tolerance=1e-8, constraint_tolerance=1e-6
-            )
+            smooth = solve_near(_smoothed(statement), start, segments=_SEGMENTS // 2, **_EFFORT)
         except ComputationError as error:
             raise ComputationError(self._explain(error)) from error
+        solution = _sharpened(statement, smooth)
         arc, path = sampled(solution)
         history = self._history(arc, [path[name] for name in _STATES], path["lift"])
         rivals = [{"lift": lift, **skip_figures(flight)} for lift, flight in steady.items()]
@@ -64,6 +67,7 @@ class MinimaxSkip:
         summary = {
             **skip_figures(history),
             **_shape_of_peak(arc, history["heat_rate_index"]),
+            "smoothed": solution is smooth,
             "best_constant_lift": best.get("lift"),
             "constant_lift_peak_heat_rate_index": best.get("peak_heat_rate_index"),
             "constant_lifts": {f"{rival['lift']:.6g}": rival for rival in rivals},
@@ -105,7 +109,10 @@ class MinimaxSkip:
             path_constraints=None,
             final_cost=lambda s: -side * s.angle,
         )
-        return -side * solve_control_problem(statement, segments=_SEGMENTS, tolerance=1e-6).cost
+        return (
+            -side
+            * solve_control_problem(statement, segments=_SEGMENTS, refine=False, max_iterations=200).cost
+        )
 
     def _skip(self, lift: float) -> Columns:
         flight = self.fly(lift)
@@ -169,7 +176,7 @@ class MinimaxSkip:
                 continue
             if side * (asked - edge) > 0:
                 return (
-                    f"the skip is infeasible: with v = {self.exit_v:g} at the exit, the {word} exit angle found "
+                    f"the skip is infeasible: at v = {self.exit_v:g} the {word} exit angle found "
                     f"is {math.degrees(edge):.4f} deg, and {math.degrees(asked):g} deg is asked"
                 )
         return f"no skip found to these exit conditions: {error}"
@@ -191,6 +198,37 @@ class MinimaxSkip:
             "heat_rate_index": heat_rate,
             "deceleration_index": deceleration,
         }
+
+
+def _smoothed(statement: ControlProblem) -> ControlProblem:
+    """With a small cost on the lift's rate, which decides the lift wherever the peak does not."""
+    lift: Any = statement.controls["lift"]
+    duration: Any = statement.duration
+    typical_peak: Any = statement.parameters["peak"].guess
+    rate = lift.upper / duration.guess
+    return replace(
+        statement,
+        states={**statement.states, "lift": lift},
+        controls={"lift_rate": Variable(scale=10 * rate)},
+        rates=lambda s: {**statement.rates(s), "lift": s.lift_rate},
+        running_cost=lambda s: _SMOOTHING * typical_peak / duration.guess * (s.lift_rate / rate) ** 2,
+    )
+
+
+def _sharpened(statement: ControlProblem, smooth: ControlSolution) -> ControlSolution:
+    """The exact optimum near the smooth one, unless its lift chatters or is not unique."""
+    try:
+        return solve_control_problem(
+            statement,
+            start=smooth,
+            segments=_SEGMENTS,
+            tolerance=1e-8,
+            constraint_tolerance=1e-6,
+            max_nodes=600,
+            max_iterations=100,
+        )
+    except ComputationError:
+        return smooth
 
 
 def skip_figures(history: Columns) -> dict[str, float]:

@@ -1,7 +1,8 @@
 """The shuttle's largest cross-range: Lee (2006), and Betts (2001) with the planet at rest."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
@@ -10,16 +11,20 @@ import numpy as np
 from scipy.integrate import cumulative_simpson
 
 from guidance.arrays import Columns, Real
+from guidance.errors import ComputationError
 from guidance.model.problem import STANDARD_GRAVITY_M_S2
 from guidance.model.spatial import RotatingPlanet, spatial_rates
 from guidance.optimal.direct.solution import ControlSolution
-from guidance.optimal.direct.solver import solve_near
+from guidance.optimal.direct.solver import solve_control_problem, solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.problems.paths import sampled
 from guidance.optimal.problems.result import ProblemResult, accuracy
 
 _STATES = ("speed", "angle", "altitude", "longitude", "latitude", "heading")
 _STEEPEST_RAD = 1.5  # the equations are singular in a vertical dive and at the poles
+_LEAST_LEFT_BANK_RAD = math.radians(1)
+_TOUCHING_RAD = 1e-3
+_SEGMENTS = 40
 _TYPICAL_BANK_RAD = math.radians(-45)
 
 
@@ -103,7 +108,7 @@ class ShuttleCrossRange:
         )
 
     def solve(self, start: ControlSolution | None = None) -> ProblemResult:
-        solution = solve_near(self.statement(), start, segments=30, tolerance=1e-7, constraint_tolerance=1e-5)
+        solution = self._optimum(start)
         history = self._history(solution)
         summary = {
             "final_latitude_deg": float(history["latitude_deg"][-1]),
@@ -119,6 +124,36 @@ class ShuttleCrossRange:
             **accuracy(solution),
         }
         return ProblemResult(summary, history, solution)
+
+    def _optimum(self, start: ControlSolution | None) -> ControlSolution:
+        """Negative lift at the opposite bank, or a bank a whole turn away, gives the same force and would
+        trap the optimiser. So it starts upright and turning right, and those limits are lifted in turn.
+        """
+        zero_lift_rad = -self.vehicle_lift_constant / self.vehicle_lift_linear
+        attack = self.limits_least_attack_rad, self.limits_most_attack_rad
+        bank = self.limits_least_bank_rad, self.limits_most_bank_rad
+        lifting = replace(
+            self,
+            limits_least_attack_rad=float(np.clip(zero_lift_rad, *attack)),
+            limits_most_bank_rad=float(np.clip(_LEAST_LEFT_BANK_RAD, *bank)),
+        )
+        upright = replace(lifting, limits_least_bank_rad=float(np.clip(-_STEEPEST_RAD, *bank)))
+        rough = solve_near(upright.statement(), start, segments=_SEGMENTS, refine=False, max_iterations=300)
+        options: dict[str, Any] = {
+            "tolerance": 1e-7,
+            "constraint_tolerance": 1e-5,
+            "max_nodes": 1500,
+            "max_iterations": 200,
+        }
+        solution = solve_control_problem(lifting.statement(), start=rough, **options)
+        is_held = (
+            solution.controls["attack"].min() < lifting.limits_least_attack_rad + _TOUCHING_RAD
+            or solution.controls["bank"].max() > lifting.limits_most_bank_rad - _TOUCHING_RAD
+        )
+        if is_held and lifting != self:
+            with suppress(ComputationError):  # the path found is within the true limits too
+                return solve_control_problem(self.statement(), start=solution, segments=_SEGMENTS, **options)
+        return solution
 
     def _history(self, solution: ControlSolution) -> Columns:
         time_s, path = sampled(solution)

@@ -70,8 +70,8 @@ def lift_of(terms: LawTerms, polar: Polar, most_lift: float) -> tuple[float, flo
     """lambda cos(bank) and lambda sin(bank) that satisfy a law, scaled back to `most_lift` if need be.
 
     In y = f' cos(bank) the vertical equation is convex. Its upper root bends the path up and its lower root
-    lets it fall; the paper does not say which to take. The upper one holds while the lift of best lift-to-drag
-    ratio could carry the vehicle. Where there is no root, the nearest miss is taken.
+    lets it fall; the paper does not say which to take. The upper one holds while the lift of best
+    lift-to-drag ratio could carry the vehicle. Where there is no root, the nearest miss is taken.
     """
 
     def lifts(y: float) -> tuple[float, float]:

@@ -21,7 +21,7 @@ class PolarSection(Section):
         default=2.0,
         ge=1.1,
         le=6,
-        description="n in the drag (n - 1 + |lift|^n) / n: 2 parabolic, 1.5 Newtonian.",
+        description="n in the drag (n - 1 + abs(lift)^n) / n: 2 parabolic, 1.5 Newtonian.",
     )
 
 
@@ -93,14 +93,12 @@ class GlideFootprintScenario(PublishedProblem, BaseScenario):
     statement: ClassVar[str] = "glide_footprint.GlideFootprint"
 
     glide: Literal["fave", "spherical", "level"] = Field(
-        description="`fave`: equilibrium glide at small latitude; `spherical`: at any; `level`: constant altitude."
+        description="`fave`: equilibrium glide at small latitude; `spherical`: at any; `level`: no descent."
     )
     level_w: float = Field(
         default=1.0, ge=0.01, le=100, description="k Z of the level glide; more is lower down."
     )
-    directions: int = Field(
-        default=16, ge=0, le=100, description="Points on half the outline; 0 for no outline."
-    )
+    outline: bool = Field(default=True, description="False solves only for the largest cross-range.")
     vehicle: PolarSection = Field(
         description="The drag polar. An equilibrium glide uses only its best ratio."
     )
