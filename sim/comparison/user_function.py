@@ -21,8 +21,8 @@ from sim.study.evaluate import LAW_FAILED_CODE
 
 MEMORY = 60  # promised to users; the rest of PLUGIN_MEMORY is the watcher's
 _FLIGHT_NUMBER, _HAS_FAILED = MEMORY, MEMORY + 1
-# The plug-in's data: how many flights it has room for and has seen, the inputs and memory of the
-# latest failure, then the time at which each flight failed.
+# The plug-in's data: how many flights it has room for and has seen, the arguments of the latest
+# call, then the time at which each flight failed.
 _ROOM, _SEEN, _INPUTS = 0, 1, 2
 _MEMORY = _INPUTS + len(Inputs._fields)
 _TIMES = _MEMORY + MEMORY
@@ -121,16 +121,17 @@ def _watched(compiled: Any) -> Any:
             memory[_FLIGHT_NUMBER] = record[_SEEN]
         if memory[_HAS_FAILED]:
             return math.nan
+        if record[_ROOM]:
+            for index in range(_MEMORY - _INPUTS):
+                record[_INPUTS + index] = inputs[index]
+            for index in range(MEMORY):
+                record[_MEMORY + index] = memory[index]
         control = attempt(read_inputs(inputs), numba.carray(memory, PLUGIN_MEMORY)[:MEMORY])
         if math.isfinite(control):
             return control
         memory[_HAS_FAILED] = 1.0
         if memory[_FLIGHT_NUMBER] <= record[_ROOM]:
             record[_TIMES + int(memory[_FLIGHT_NUMBER]) - 1] = inputs[0]
-            for index in range(_MEMORY - _INPUTS):
-                record[_INPUTS + index] = inputs[index]
-            for index in range(MEMORY):
-                record[_MEMORY + index] = memory[index]
         return math.nan
 
     return watched
