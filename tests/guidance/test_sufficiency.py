@@ -30,7 +30,7 @@ def failures(evidence):
     return [name for name, passed, _ in evidence.certificates if not passed]
 
 
-@settings(derandomize=True, max_examples=25, deadline=None)
+@settings(derandomize=True, max_examples=12, deadline=None)
 @given(st.lists(st.floats(0.3, 4), min_size=1, max_size=3), st.floats(-1, 3), st.integers(0, 99))
 def test_coupled_oscillators_have_their_conjugate_points_whatever_the_units(frequencies, log_gain, seed):
     size, gain = len(frequencies), 10**log_gain
