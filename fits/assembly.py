@@ -1,5 +1,6 @@
 """From corridor data to a finished law, judged on cases that were held out of the fit."""
 
+import logging
 import math
 from typing import Any
 
@@ -28,6 +29,10 @@ def fit_law(
     data: CorridorData, problem: EntryProblem, plan: FitPlan, pool: WorkerPool, progress: Progress
 ) -> Law:
     case = data.paths["case"]
+    if len(np.unique(data.paths["arc"])) == len(np.unique(case)):
+        logging.getLogger("skipline").warning(
+            "the data has no kicked arcs, so the law is blind off its paths"
+        )
     is_held_out = (np.random.default_rng(0).random(case.max() + 1) < _HELD_OUT_SHARE)[case]
     feedback, segment_error_rad = fit_feedback(_rows(data.paths, ~is_held_out), plan, pool, progress)
     record = {

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from guidance.arrays import Floats
 from guidance.onboard.surface import INPUTS
 
-_SMOOTHING_STATIONS = 6
+_SMOOTHING_SHARE = 0.01  # of the path
 _MARGIN = 1.05
 _FLAT = 1e-9  # an input with less spread than this was not varied
 _FLAT_SPREAD = 1e3  # and is framed so widely that it stays near zero
@@ -51,13 +51,17 @@ def _whitening(cloud: Floats) -> Floats:
     return np.linalg.inv(np.linalg.cholesky(correlation)) / spread
 
 
+def _smoothing(by_station: Floats) -> int:
+    return max(1, round(_SMOOTHING_SHARE * len(by_station)))
+
+
 def _smoothed(values: Floats) -> Floats:
     places = np.arange(len(values), dtype=float)
-    inner = np.linspace(0, places[-1], max(2, len(values) // (2 * _SMOOTHING_STATIONS)))
+    inner = np.linspace(0, places[-1], len(values) // (2 * _smoothing(values)))
     return make_lsq_spline(places, values, np.pad(inner, 3, mode="edge"))(places)
 
 
 def _envelope(extents: Floats) -> Floats:
     """A smooth bound over the extents, and never under one standard deviation."""
-    widest = maximum_filter1d(np.maximum(extents, 1.0), 4 * _SMOOTHING_STATIONS + 1, axis=0, mode="nearest")
-    return gaussian_filter1d(widest, 2 * _SMOOTHING_STATIONS, axis=0, mode="nearest")
+    widest = maximum_filter1d(np.maximum(extents, 1.0), 4 * _smoothing(extents) + 1, axis=0, mode="nearest")
+    return gaussian_filter1d(widest, 2 * _smoothing(extents), axis=0, mode="nearest")

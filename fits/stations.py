@@ -83,6 +83,10 @@ class Stations:
                 np.log(paths["control_cost_j_m3_per_rad2"]),
             ]
         )
+        # At an exact target the gradient is infinite; the node before stands in.
+        gradients = self._values[:, 6:11]
+        unbounded = np.flatnonzero(~np.isfinite(gradients).all(axis=1))
+        gradients[unbounded] = gradients[unbounded - 1]
 
     def at(self, station: float) -> Samples:
         arcs = np.flatnonzero((self._from <= station) & (station < self._to))

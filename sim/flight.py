@@ -22,6 +22,7 @@ from sim.vehicle import World
 
 LONGEST_STEP_S = 1.0
 _TIME_LIMIT_S = 3600.0  # beyond four times what the range takes at the entry speed
+_LONGEST_FLIGHT_S = 4 * 3600.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class FlightSetup:
             problem.planet, Air.of(problem.atmosphere), HeatModel.of(problem.heating, problem.vehicle)
         )
         range_m = float(problem.target.range_m)
-        bounds = Bounds(range_m, _TIME_LIMIT_S + 4 * range_m / problem.entry.speed_m_s)
+        bounds = Bounds(
+            range_m, min(_TIME_LIMIT_S + 4 * range_m / problem.entry.speed_m_s, _LONGEST_FLIGHT_S)
+        )
         longest_s = float(max(self.longest_interval_s or 0.0, self.interval_s))
         loaded = self.law.loaded(self.interval_s, self.adaptive)
         loaded = loaded._replace(longest_interval_s=longest_s, plugin=self.plugin or loaded.plugin)
@@ -52,17 +55,15 @@ class FlightSetup:
 
 def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., None] = fly_in_lanes) -> Columns:
     """A row for each case, which depends on that case alone."""
-    return _results(setup, cases, _fly(setup, cases, np.empty((0, len(LOG_FIELDS), LANES)), loop))
+    return _results(setup, cases, _fly(setup, cases, np.empty((0, len(LOG_FIELDS))), loop))
 
 
 def fly_history(setup: FlightSetup, case: Cases) -> tuple[Columns, Columns]:
     """The row and the history of a single case."""
     row = fly_cases(setup, case)
-    log = np.empty(
-        (int(row["guidance_cycles"][0]) * setup.flight.steps_per_interval + 1, len(LOG_FIELDS), LANES)
-    )
+    log = np.empty((int(row["guidance_cycles"][0]) * setup.flight.steps_per_interval + 1, len(LOG_FIELDS)))
     ends = _fly(setup, case, log, fly_in_lanes)
-    logged = dict(zip(LOG_FIELDS, log[:, :, 0].T, strict=True))
+    logged = dict(zip(LOG_FIELDS, log.T, strict=True))
     return row, history_from_log(setup.problem, case, logged, float(ends["time_s"][0]))
 
 
@@ -75,7 +76,7 @@ def _fly(setup: FlightSetup, cases: Cases, log: Floats, loop: Callable[..., None
 
 
 def _like_with_like(problem: EntryProblem, cases: Cases) -> np.ndarray:
-    """Cases by depth of entry, so that the lanes of a vector end together and read the same part of the law."""
+    """Cases by depth of entry, so that a vector's lanes end together and read the same part of the law."""
     depth_m = 0.9 * problem.planet.radius_m * np.radians(cases.values["entry_flight_path_angle_deg"]) ** 2
     return np.argsort(depth_m - cases.values["entry_altitude_m"], kind="stable")
 

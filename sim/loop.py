@@ -5,7 +5,17 @@ from typing import NamedTuple
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula, kernel, routine
-from guidance.compiled.lanes import any_lane, fill, larger, negate, put, smaller, where, width, zeros_of_width
+from guidance.compiled.lanes import (
+    any_lane,
+    fill,
+    first_lane,
+    larger,
+    negate,
+    smaller,
+    where,
+    width,
+    zeros_of_width,
+)
 from guidance.model.state import Forces, State, midpoint
 from guidance.onboard.computer import Loaded, Navigation, blank_command, command, observe, start_navigation
 from guidance.onboard.hold import Hold, held_control
@@ -37,20 +47,15 @@ class Flight(NamedTuple):
 
 @formula
 def _log_step(log: Floats, row: int, truth: Truth, middle_control: Real, navigation: Navigation) -> None:
-    """Write LOG_FIELDS, if there is a log."""
+    """Write the first lane's LOG_FIELDS, if there is a log."""
     if row >= len(log):
         return
-    line = log[row]
-    put(line, 0, truth.time_s)
-    put(line, 1, truth.heat_j_m2)
-    put(line, 6, truth.instant.heat_rate_w_m2)
-    put(line, 11, truth.control_rad)
-    put(line, 12, middle_control)
-    put(line, 13, navigation.drag.scale)
-    put(line, 14, navigation.lift_to_drag.scale)
-    for i in range(4):
-        put(line, 2 + i, truth.state[i])
-        put(line, 7 + i, truth.instant.rates[i])
+    values = (
+        truth.time_s, truth.heat_j_m2, *truth.state[:], truth.instant.heat_rate_w_m2, *truth.instant.rates[:],
+        truth.control_rad, middle_control, navigation.drag.scale, navigation.lift_to_drag.scale,
+    )  # fmt: skip
+    for column in range(len(values)):
+        log[row, column] = first_lane(values[column])
 
 
 @formula
@@ -156,5 +161,5 @@ def fly_all(like: Real, flight: Flight, cases: LaneCases, ends: Floats, log: Flo
 
 @kernel("the flight loop")
 def fly_in_lanes(flight: Flight, cases: LaneCases, ends: Floats, log: Floats) -> None:
-    """Fill `ends`, (END_FIELDS, cases). A `log` is (steps, LOG_FIELDS, LANES), for one vector of cases."""
+    """Fill `ends`, (END_FIELDS, cases). A `log`, (steps, LOG_FIELDS), is for a single case."""
     fly_all(_zeros(), flight, cases, ends, log)

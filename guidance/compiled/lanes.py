@@ -113,6 +113,13 @@ def _any(typing: Any, mask: Vector) -> Any:
 
 
 @intrinsic
+def _first(typing: Any, x: Vector) -> Any:
+    return types.float64(x), lambda _, builder, call, values: builder.extract_element(
+        values[0], ir.IntType(32)(0)
+    )
+
+
+@intrinsic
 def _total(typing: Any, x: Vector) -> Any:
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         partial, half = values[0], x.width // 2
@@ -174,6 +181,11 @@ def any_lane(mask: Real) -> bool:
 @on_lanes(lambda mask: ~mask)
 def negate(mask: Real) -> Real:
     return not mask
+
+
+@on_lanes(lambda x: _first(x))
+def first_lane(x: Real) -> float:
+    return x
 
 
 @on_lanes(lambda x: _total(x))

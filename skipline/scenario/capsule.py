@@ -19,6 +19,8 @@ from skipline.scenario.sources import located
 from skipline.scenario.success import SuccessSection
 from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
+SHORTEST_STEP_S = 0.001
+
 
 class PlanetSection(Section):
     radius_m: float = Field(ge=1e3, le=1e9, description="Radius of the sphere, which does not rotate.")
@@ -106,7 +108,10 @@ class TruthSection(Section):
     drag_scale: float = Field(default=1.0, gt=0, le=10, description="True drag over design drag.")
     density_scale: float = Field(default=1.0, gt=0, le=10, description="Multiplies the density flown.")
     steps_per_interval: int = Field(
-        default=1, ge=1, le=100, description="Runge-Kutta steps per guidance cycle."
+        default=1,
+        ge=1,
+        le=100,
+        description="Runge-Kutta steps per guidance cycle, or per second of a longer one.",
     )
 
 
@@ -211,6 +216,12 @@ class Scenario(BaseScenario):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
+        if self.guidance.interval_s / self.truth.steps_per_interval < SHORTEST_STEP_S:
+            raise ValueError(
+                f"guidance.interval / truth.steps_per_interval must be at least {SHORTEST_STEP_S:g} s"
+            )
+        if (self.guidance.longest_interval_s or math.inf) < self.guidance.interval_s:
+            raise ValueError("guidance.longest_interval must not be shorter than guidance.interval")
         self.study_dispersions()
         self.cautions()  # raises for a table that may not be left
         return self

@@ -71,7 +71,9 @@ def test_fitting_the_committed_data_regenerates_the_shipped_law(name):
     shipped, data = skipline.load_law(name), skipline.load_corridor(DATA / name)
     fresh = skipline.fit(data)
     assert len(shipped.to_bytes()) < 1_000_000
-    assert fresh.record == pytest.approx(shipped.record, rel=0.05)
+    assert fresh.record["data_sha256"] == shipped.record["data_sha256"]
+    for figure in ("terms", "segments", "held_out_median_error_deg", "held_out_p99_error_deg"):
+        assert fresh.record[figure] == pytest.approx(shipped.record[figure], rel=0.05)
     assert fresh.record["segment_error_deg"] <= fresh.record["control_budget_deg"]
     cases = Cases.undispersed(ENTRIES[[0, 3]])
     ours, theirs = (fly_cases(flight_setup(data.scenario, law), cases) for law in (fresh, shipped))

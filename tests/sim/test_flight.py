@@ -159,7 +159,7 @@ def test_every_flight_ends_with_a_status_and_leaves_its_neighbours_alone(lunar_s
 def test_a_flight_that_never_ends_is_timed_out(lunar):
     orbiting = {
         "entry.flight_path_angle": "0 deg",
-        "entry.speed": "1 m/s",
+        "entry.speed": "0.1 m/s",
         "planet.surface_gravity": "1e-6 m/s^2",
     }
     assert skipline.fly(lunar.with_overrides(orbiting | {"dispersions": None})).status == "timed_out"
