@@ -33,6 +33,7 @@ def replay(problem, optimum):
     flown = fly_open_loop(Trajectory({}, optimum.history))
     assert flown.speed_ft_s * foot == pytest.approx(problem.target.speed_m_s, abs=1)
     assert flown.altitude_ft * foot == pytest.approx(problem.target.altitude_m, abs=15)
+    assert flown.time_s == pytest.approx(optimum.flight_time_s, abs=1)
     assert flown.heat_btu_ft2 * BTU_FT2 == pytest.approx(optimum.heat_j_m2, rel=1e-4)
     return flown.peak_load_g, flown.peak_heat_rate_btu_ft2_s * BTU_FT2
 
