@@ -23,7 +23,7 @@ from guidance.model.planar import (
     state_rates,
 )
 from guidance.model.problem import EntryProblem, EntryState
-from guidance.optimal.solver import Optimum, solve_optimum
+from guidance.optimal.solver import Optimum, halved, solve_optimum
 from sim.cases import ENTRY_FIELDS
 from sim.sampling import Sampler
 
@@ -104,10 +104,7 @@ def measure() -> dict[str, float]:
         for speed, angle, altitude in zip(*(cases.values[name] for name in ENTRY_FIELDS), strict=True)
     )
     centre = solve_optimum(replace(problem, entry=middle))
-    fine = Optimum(
-        centre.problem,
-        centre.extremal.on_mesh(np.interp(np.arange(0, 382.1, 0.125), np.arange(383), centre.extremal.mesh)),
-    )
+    fine = Optimum(centre.problem, halved(halved(halved(centre.extremal))))
 
     def shoot(start: Optimum) -> Floats:
         return np.array([solve_optimum(replace(problem, entry=entry), start).heat_j_m2 for entry in entries])

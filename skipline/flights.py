@@ -14,7 +14,7 @@ from skipline.scenario import Scenario, load_scenario
 from skipline.trajectory import Trajectory
 
 _CAUTIONS = {
-    "left_law_domain": "the flight left the law's domain, where its inputs are clamped to the data",
+    "left_law_domain": "the flight left the law's domain: the states that it was fitted to",
     "left_atmosphere_table": "the flight went beyond the atmosphere table, where density is extrapolated",
 }
 

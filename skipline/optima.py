@@ -109,7 +109,7 @@ def _solve_capsule(scenario: Scenario, method: str, start: Any) -> ProblemResult
 
 
 def _shoot(scenario: Scenario, start: Any) -> ProblemResult:
-    from guidance.optimal.solver import Optimum, solve_optimum
+    from guidance.optimal.solver import Optimum, solve_optimum, with_settled_gradients
 
     problem = scenario.problem()
     optimum = solve_optimum(problem, start)
@@ -118,7 +118,7 @@ def _shoot(scenario: Scenario, start: Any) -> ProblemResult:
     history = Optimum(
         problem, optimum.extremal.on_mesh(np.interp(rows, nodes, optimum.extremal.mesh))
     ).history()
-    gradient = np.degrees(optimum.extremal.control_gradient[0])
+    gradient = np.degrees(with_settled_gradients(optimum.extremal, most_halvings=4).control_gradient[0])
     summary = {
         **_path_figures(scenario, problem, history),
         "entry_control_gradient": {

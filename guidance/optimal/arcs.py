@@ -13,9 +13,9 @@ import numpy as np
 from guidance.arrays import Columns, Floats
 from guidance.optimal.constants import START, with_aerodynamics_scaled
 from guidance.optimal.extremal import ContinuationError, Extremal
-from guidance.optimal.solver import is_resolved
+from guidance.optimal.solver import NODES, is_resolved
 
-KEPT_EVERY = 2  # nodes; the rest follow by interpolation
+_KEPT_SEGMENTS = NODES // 2  # of a whole path, however fine its mesh; the rest follow by interpolation
 _SHORTEST_ARC = 3  # kept segments, which is what a cubic needs
 _SCALE_MEMORY = 0.6  # correlation of the drag scale's wander from one arc to the next
 
@@ -39,23 +39,21 @@ def chain(
     """The arcs of one case. `first` has the `nominal` constants with the two logarithmic `scales` applied."""
     arcs: list[Columns] = []
     extremal, current, control_rad = first, scales, 0.0
-    mean_length = len(first.mesh) / KEPT_EVERY / max(kicks.count, 1)
-    start = 0
+    stride, mean_length = (
+        (len(first.mesh) - 1) // _KEPT_SEGMENTS,
+        (_KEPT_SEGMENTS + 0.5) / max(kicks.count, 1),
+    )
+    node = 0
     while kicks.count:
-        node = start + KEPT_EVERY * max(_SHORTEST_ARC, round(mean_length * random.uniform(0.4, 1.6)))
-        if node >= len(extremal.mesh) - KEPT_EVERY * _SHORTEST_ARC:
+        node += stride * max(_SHORTEST_ARC, round(mean_length * random.uniform(0.4, 1.6)))
+        if node >= len(extremal.mesh) - stride * _SHORTEST_ARC:
             break
         kicked, kicked_scales = _kicked(extremal, node, nominal, scales, current, kicks, random)
-        start = node
         if kicked is not None:
-            arcs.append(_columns(extremal, node + 1, current, control_rad))
-            extremal, current, control_rad, start = (
-                kicked,
-                kicked_scales,
-                math.radians(arcs[-1]["control_deg"][-1]),
-                0,
-            )
-    return [*arcs, _columns(extremal, len(extremal.mesh), current, control_rad)]
+            arcs.append(_columns(extremal, slice(0, node + 1, stride), current, control_rad))
+            control_rad = math.radians(arcs[-1]["control_deg"][-1])
+            extremal, current, node = kicked, kicked_scales, 0
+    return [*arcs, _columns(extremal, slice(0, None, stride), current, control_rad)]
 
 
 def _kicked(
@@ -90,8 +88,7 @@ def _kicked(
     return (kicked if is_resolved(kicked) else None), scales + kick[3:]
 
 
-def _columns(extremal: Extremal, end: int, scales: Floats, near_control_rad: float) -> Columns:
-    rows = slice(0, end, KEPT_EVERY)
+def _columns(extremal: Extremal, rows: slice, scales: Floats, near_control_rad: float) -> Columns:
     path, gradient = extremal.path[rows], np.degrees(extremal.control_gradient[rows])
     control = extremal.control_rad[rows]
     control = control + math.tau * round((near_control_rad - control[0]) / math.tau)

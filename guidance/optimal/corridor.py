@@ -14,7 +14,7 @@ from guidance.optimal.arcs import Kicks, chain
 from guidance.optimal.constants import AIM, COMPLIANCE, START, with_aerodynamics_scaled
 from guidance.optimal.extremal import ContinuationError, Extremal
 from guidance.optimal.load_penalty import under_load_limit
-from guidance.optimal.solver import is_resolved, solve_optimum
+from guidance.optimal.solver import is_resolved, solve_optimum, with_settled_gradients
 from guidance.progress import Progress, silent
 from guidance.workers import WorkerPool
 
@@ -176,6 +176,7 @@ def _origin(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> _Or
     with suppress(ComputationError):  # the scenario's own entry will do if the box's centre has no optimum
         optimum = solve_optimum(replace(optimum.problem, entry=entry), optimum)
     centre = optimum.extremal if plan.load_g is None else under_load_limit(optimum, plan.load_g)
+    centre = with_settled_gradients(centre, most_halvings=1)  # every case pays for each halving
     return _Origin(centre, _softened(centre, plan), plan)
 
 

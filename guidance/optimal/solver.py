@@ -14,6 +14,7 @@ from guidance.optimal.extremal import ContinuationError, Extremal
 
 NODES = 383  # odd, so that every second node includes both ends
 HEAT_TOLERANCE = 2e-6  # relative change when every segment is halved
+_GRADIENT_TOLERANCE = 0.002  # likewise
 _MOST_HALVINGS = 4
 _LARGEST_TURN_RAD = 0.5  # of the control over one segment
 
@@ -63,12 +64,34 @@ def is_resolved(extremal: Extremal) -> bool:
 def refined(extremal: Extremal) -> Extremal:
     """The first of ever finer meshes whose heat the next one confirms."""
     for _ in range(_MOST_HALVINGS):
-        nodes = np.arange(len(extremal.mesh))
-        finer = extremal.on_mesh(np.interp(np.arange(2 * nodes[-1] + 1) / 2, nodes, extremal.mesh))
+        finer = halved(extremal)
         if abs(finer.heat_j_m2[-1] / extremal.heat_j_m2[-1] - 1) < HEAT_TOLERANCE:
             return extremal
         extremal = finer
     raise ComputationError("no optimum found: the heat does not settle as the mesh is refined")
+
+
+def with_settled_gradients(extremal: Extremal, most_halvings: int) -> Extremal:
+    """Gradients feel the curvature of ln(density), so in layered air they need more nodes than the heat."""
+    for _ in range(most_halvings):
+        try:
+            finer = halved(extremal)
+        except ComputationError:  # at a jump of the control there is no gradient to settle
+            break
+        coarse, fine = (
+            gradient[:, :3] * extremal.scales[:3]
+            for gradient in (extremal.control_gradient[:-1], finer.control_gradient[:-1:2])
+        )
+        changes = np.linalg.norm(coarse - fine, axis=1) / np.linalg.norm(fine, axis=1)
+        if np.quantile(changes, 0.95) < _GRADIENT_TOLERANCE:
+            break
+        extremal = finer
+    return extremal
+
+
+def halved(extremal: Extremal) -> Extremal:
+    nodes = np.arange(len(extremal.mesh))
+    return extremal.on_mesh(np.interp(np.arange(2 * nodes[-1] + 1) / 2, nodes, extremal.mesh))
 
 
 def mesh_for(range_m: Floats, time_s: Floats, nodes: int = NODES) -> Floats:

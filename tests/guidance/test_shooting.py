@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from independent import BTU_FT2, FOOT, MILE, in_report_units, replayed
 
+import skipline
 from guidance.errors import ComputationError
 from guidance.model.problem import EntryState
 from guidance.optimal import canonical
@@ -107,3 +108,15 @@ def test_evenly_spaced_slopes_get_the_weights_of_equation_2_29():
     places = np.array([0.5, 0.4, 0.3, 0.2])
     weights = [adams_weight(places, 4, which, 0.1) for which in range(4)]
     np.testing.assert_allclose(weights, np.array([55, -59, 37, -9]) * 0.1 / 24)
+
+
+def test_the_gradient_is_right_in_layered_air_too(lunar):
+    def solved(angle_deg):
+        return skipline.solve(
+            lunar.with_overrides({"atmosphere": "us1976", "entry.flight_path_angle": f"{angle_deg} deg"})
+        )
+
+    difference = (solved(-5.748).entry_control_deg - solved(-5.752).entry_control_deg) / 0.004
+    assert solved(-5.75).entry_control_gradient["control_deg_per_angle_deg"] == pytest.approx(
+        difference, rel=0.03
+    )
