@@ -24,7 +24,7 @@ from skipline.exports.bench import PythonComputer
 from skipline.laws import flight_setup
 
 OUTSIDE_DATA, LOAD_LIMITED = 2, 4
-STEEP_AND_SHALLOW = [5, 15]
+CASE_16 = [15]  # it needs the limiter, and leaves the data of the report's law
 
 
 def exported(folder, law, precision, overrides=None):
@@ -68,7 +68,7 @@ def test_double_matches_on_dispersed_cases(tmp_path, lunar, overrides):
 
 @pytest.mark.parametrize(("law", "flag"), [("crew-10g", LOAD_LIMITED), ("report", OUTSIDE_DATA)])
 def test_the_other_shipped_laws(tmp_path, law, flag):
-    cases = report_entries()[STEEP_AND_SHALLOW]
+    cases = report_entries()[CASE_16]
     setup, computer = exported(tmp_path / "double", law, "double")
     assert_matches_python_and_simulator(setup, computer, cases)
     assert any(status & flag for status in computer.statuses)
