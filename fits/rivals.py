@@ -125,9 +125,13 @@ def predictor_corrector(references: References, knobs: CorrectorKnobs) -> Rival:
     control_deg, speed, altitude, range_m, cost = (CubicSpline(along, arc[name])(stations) for name in names)
     cost = (np.abs(cost) * np.gradient(range_m)) ** knobs.cost_power
     table = _stored([stations, np.radians(control_deg), speed, altitude, cost / cost.mean()])
+    speed_miss, altitude_miss = np.maximum(references.plan.end_miss, _LEAST_MISS)
+    last_m = np.diff(arc["range_m"])[-1]
     corrector = Corrector(
-        *(max(miss, _LEAST_MISS) for miss in references.plan.end_miss),
-        *(np.diff(arc[name])[-1] / np.diff(arc["range_m"])[-1] for name in ("speed_m_s", "altitude_m")),
+        speed_miss,
+        altitude_miss,
+        np.diff(arc["speed_m_s"])[-1] / last_m,
+        np.diff(arc["altitude_m"])[-1] / last_m,
         knobs.softness,
         math.radians(knobs.largest_step_deg),
         math.radians(knobs.largest_offset_deg),

@@ -69,9 +69,6 @@ def _draw_tails(axes: Axes, ranked: list[Floats], keep_span: bool) -> None:
     for index, values in enumerate(ranked):
         steps = np.concatenate([[low], np.clip(values, low, 2 * abs(high) + 1)])
         beyond = np.linspace(1, 0, len(steps))
-        style = {
-            "color": _COLOURS[index % len(_COLOURS)],
-            "linestyle": _STYLES[index // len(_COLOURS) % len(_STYLES)],
-        }
-        axes.plot(steps, beyond, drawstyle="steps-post", scaley=False, **style)
+        colour, style = _COLOURS[index % len(_COLOURS)], _STYLES[index // len(_COLOURS) % len(_STYLES)]
+        axes.plot(steps, beyond, drawstyle="steps-post", scaley=False, color=colour, linestyle=style)
     axes.set_ylim(0.7 / max(map(len, ranked)), 1.2)
