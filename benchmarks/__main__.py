@@ -48,7 +48,8 @@ def main() -> int:
                 lowest, highest = TARGETS[name]
                 is_met = lowest <= value <= highest
                 missed += not is_met
-                verdict = f"{'met' if is_met else 'MISSED'}: {f'at least {lowest}' if lowest else f'at most {highest}'}"
+                bound = f"at least {lowest}" if lowest else f"at most {highest}"
+                verdict = f"{'met' if is_met else 'MISSED'}: {bound}"
             print(f"  {name:<42}{value:>12.4g}  {verdict}".rstrip(), flush=True)
     return int(missed > 0)
 

@@ -29,14 +29,16 @@ _FLOOR_TERMS = 30  # a residual worth less than this many terms is not worth red
 
 @dataclass(frozen=True)
 class FitPlan:
-    stations: int = 600
-    degree: int = 6
-    terms: int = 144
-    term_price_j_m2: float = 60.0
-    speed_weight: float = 0.8
-    log_speed_weight: float = 0.6
-    gradient_weight: float = 0.02
-    budget_rad: float = math.radians(0.2)
+    """The scenario's [fit] section says what each means."""
+
+    stations: int
+    degree: int
+    terms: int
+    term_price_j_m2: float
+    speed_weight: float
+    log_speed_weight: float
+    gradient_weight: float
+    budget_rad: float
 
 
 class _Job(NamedTuple):

@@ -12,7 +12,7 @@ from sim.truth import true_problem
 
 
 def history_from_log(problem: EntryProblem, case: Cases, log: Columns, end_time_s: float) -> Columns:
-    """A row at the start and the middle of every step, where the integrator took the control, then the end."""
+    """A row at the start and middle of every step, where the integrator took the control, then the end."""
     step_times = log["time_s"]
     is_sound = np.isfinite(log["speed_rate"] + log["heat_rate_w_m2"]).cumprod() > 0
     if is_sound.sum() < 2:

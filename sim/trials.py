@@ -17,6 +17,7 @@ class Standard(NamedTuple):
     speed_m_s: float
     altitude_m: float
     heat_share: float
+    load_g: float
 
 
 class Trial(NamedTuple):
@@ -54,7 +55,7 @@ def fly_trial(setup: FlightSetup, surveyed: Columns, standard: Standard) -> Tria
     entries = np.column_stack([surveyed[name][inside] for name in ENTRY_FIELDS])
     flown = fly_cases(setup, Cases.undispersed(entries))
     excess = flown["heat_j_m2"] / surveyed["optimal_heat_j_m2"][inside] - 1
-    misses = np.abs([flown["speed_error_m_s"], flown["altitude_error_m"], excess])
+    misses = np.abs([flown["speed_error_m_s"], flown["altitude_error_m"], excess, flown["peak_load_g"]])
     misses[:, flown["status"] != FlightStatus.ARRIVED] = np.inf
     strain = (misses / np.array(standard)[:, None]).max(axis=0)
-    return Trial(entries, misses[0], misses[1], misses[2], flown["peak_load_g"], strain)
+    return Trial(entries, misses[0], misses[1], misses[2], misses[3], strain)

@@ -46,7 +46,8 @@ def flight_setup(scenario: Scenario, law: str | Path | Law | None = None) -> Fli
     loaded = load_law(law or scenario.guidance.law or DEFAULT_LAW)
     if keys := design_differences(scenario, loaded):
         logger.warning(
-            "the law %s was not designed for this scenario, which differs in %s; skipline design makes one that is",
+            "the law %s was not designed for this scenario, which differs in %s; "
+            "skipline design makes one that is",
             quote(loaded.name),
             ", ".join(keys),
         )

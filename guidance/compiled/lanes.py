@@ -4,7 +4,6 @@ Each is written for a float, which is what Python and scalar kernels run, and ha
 kernels that pass lanes. Arrays are C-contiguous and are not bounds-checked by the vector forms.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -201,7 +200,7 @@ def sqrt(x: Real) -> Real:
 
 @on_lanes(lambda x: _fabs(x))
 def absolute(x: Real) -> Real:
-    return math.fabs(x)
+    return np.fabs(x)
 
 
 @on_lanes(lambda x: _floor(x))

@@ -14,7 +14,7 @@ from guidance.compiled.jit import formula
 from guidance.compiled.lanes import address, get, put, width
 
 PLUGIN_INPUTS = (
-    "time_s", "speed_m_s", "flight_path_angle_rad", "altitude_m", "range_m",  # predicted for the interval's end
+    "time_s", "speed_m_s", "flight_path_angle_rad", "altitude_m", "range_m",  # at the interval's end
     "drag_scale", "lift_to_drag_scale", "lift_m_s2", "drag_m_s2", "control_rad",  # as of its start
 )  # fmt: skip
 PLUGIN_MEMORY = 64

@@ -20,7 +20,7 @@ RANGE = 21
 SIZE = 22
 
 FREE = -1.0
-"""As a compliance: the state is free at the end, and the aim is its costate's: zero, unless it has a price."""
+"""As a compliance: the end state is free, and the aim is for its costate: zero, unless it has a price."""
 
 
 class LoadPenalty(NamedTuple):

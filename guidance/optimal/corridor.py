@@ -88,7 +88,7 @@ def map_around(
 def survey(
     problem: EntryProblem, plan: CorridorPlan, pool: WorkerPool, progress: Progress = silent
 ) -> Columns:
-    """Entries spread over the box, with the least heat of the nominal vehicle from each: cases to judge a law on."""
+    """Cases to judge a law on: entries spread over the box, each with the nominal vehicle's least heat."""
     plain = CorridorPlan(
         plan.low,
         plan.high,

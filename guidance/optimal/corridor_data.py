@@ -18,6 +18,7 @@ from guidance.errors import InputError
 FORMAT = "skipline-corridor"
 FORMAT_VERSION = 1
 MANIFEST, CASES, PATHS = "corridor.json", "cases.csv", "paths.parquet"
+_SCRATCH = ".corridor-"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,8 @@ class CorridorData:
 
 def check_replaceable(folder: Path) -> None:
     """Only an empty folder or earlier corridor data may be written over."""
-    others = sorted({path.name for path in folder.glob("*")} - {MANIFEST, CASES, PATHS})
-    if others or (any(folder.glob("*")) and not (folder / MANIFEST).exists()):
+    names = {path.name for path in folder.glob("*") if not path.name.startswith(_SCRATCH)}
+    if names - {MANIFEST, CASES, PATHS} or (names and MANIFEST not in names):
         raise InputError(f"{folder} holds files that are not corridor data; choose a new or empty folder")
 
 
@@ -49,7 +50,7 @@ def save_corridor(data: CorridorData, folder: Path) -> None:
 
     check_replaceable(folder)
     folder.parent.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=".corridor-", dir=folder if folder.is_dir() else folder.parent))
+    scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=folder if folder.is_dir() else folder.parent))
     try:
         csv.write_csv(pa.table(data.cases), scratch / CASES)
         # Few values recur in these; the rest compress best with their bytes regrouped.

@@ -67,6 +67,7 @@ def design(
     )
     if not figures["meets_goal"]:
         raise ComputationError(
-            f"{out} is the best law found, but only {figures['held_out_passed_percent']:.1f} % of the held-out "
-            f"entries pass, short of {loaded.design.pass_rate_percent:g} %; narrow the corridor or map more cases"
+            f"{out} is the best law found, but only {figures['held_out_passed_percent']:.1f} % of the "
+            f"held-out entries pass, short of {loaded.design.pass_rate_percent:g} %; "
+            "narrow the corridor or map more cases"
         )

@@ -110,7 +110,10 @@ class _Designer:
     def _trial(self, law: Law, surveyed: Columns) -> Trial:
         goals, guidance = self.goals, self.scenario.guidance
         standard = Standard(
-            goals.speed_tolerance_m_s, goals.altitude_tolerance_m, goals.heat_tolerance_percent / 100
+            goals.speed_tolerance_m_s,
+            goals.altitude_tolerance_m,
+            goals.heat_tolerance_percent / 100,
+            self.scenario.tolerance().load_g or math.inf,
         )
         setup = FlightSetup(
             self.problem, law, guidance.interval_s, longest_interval_s=guidance.longest_interval_s

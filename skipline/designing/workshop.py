@@ -57,7 +57,7 @@ class Workshop:
             scratch.write_text(json.dumps(value) + "\n", encoding="utf-8")
 
     def _open(self) -> None:
-        """The folder appears only with the first finished stage, so a scenario with no solution leaves none."""
+        """The folder appears with the first finished stage, so a scenario with no solution leaves none."""
         if not (self.folder / _RECORD).is_file():
             self._write(_RECORD, {"format_version": FORMAT_VERSION, "scenario": self._scenario})
 

@@ -23,7 +23,6 @@ from sim.sensors import Accelerometers, sense
 from sim.vehicle import Capsule, actuate, evaluate, lag_response, step
 
 _QUIET = Forces(0.0, 0.0)
-_ALMOST_STILL_RAD_S = 1e-300
 
 
 class Computer(Protocol):
@@ -55,10 +54,7 @@ class PythonComputer:
         return held_control(self.command.hold, elapsed_s)
 
     def _plan(self, is_first: bool) -> None:
-        hold = self.command.hold
-        # The pacing divides by the control's rate, and a plain float refuses to divide by zero.
-        last = self.command._replace(hold=hold._replace(first=hold.first or _ALMOST_STILL_RAD_S))
-        self.command = command(self.loaded, self.navigation, last, 1.0, is_first, self._work)
+        self.command = command(self.loaded, self.navigation, self.command, 1.0, is_first, self._work)
 
 
 def fly_on_bench(

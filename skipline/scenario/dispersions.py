@@ -161,7 +161,8 @@ class DispersionsSection(Section):
         """A mean left behind when the entry was edited would make a study of some other entry."""
         fields = self.build(entry).fields
         return [
-            f"dispersions.entry_{split_name(name)[0]} has its mean far from the entry's value, and studies use the mean"
+            f"dispersions.entry_{split_name(name)[0]} has its mean far from the entry's value, "
+            "and studies use the mean"
             for name, value in entry.items()
             if isinstance(drawn := fields.get(f"entry_{name}"), Normal)
             and abs(drawn.mean - value) > max(6 * drawn.sigma, 0.15 * abs(value))

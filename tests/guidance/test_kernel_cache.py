@@ -19,7 +19,13 @@ from guidance.compiled.jit import kernel
 def ask():
     return answer()
 """
-RUN = "import logging; logging.basicConfig(); logging.getLogger('skipline').setLevel('INFO')\nfrom guidance.caller import ask; print(ask())"
+RUN = """\
+import logging
+logging.basicConfig()
+logging.getLogger("skipline").setLevel("INFO")
+from guidance.caller import ask
+print(ask())
+"""
 
 
 @pytest.fixture

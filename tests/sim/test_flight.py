@@ -47,7 +47,7 @@ def test_the_recorded_control_replayed_through_scipy_gives_the_same_path_and_hea
 
 
 def test_the_history_is_of_the_air_and_vehicle_that_were_flown(lunar, lunar_setup):
-    """The history's load and heating come from the optimiser's form of the case, the row's from the loop's."""
+    """The history's figures come from the optimiser's form of the case, the row's from the loop's."""
     cases = dispersed(lunar.with_overrides({"dispersions.scale_height": "2 %", "dispersions.mass": "3 %"}), 3)
     for index in range(3):
         row, history = fly_history(lunar_setup, cases[[index]])
