@@ -23,7 +23,7 @@ def lee() -> Iterator[Check]:
     betts = load_scenario(_BETTS).vehicle.tree()
     mass, as_printed = {"vehicle.mass": betts["mass"]}, {"vehicle.drag_quadratic": 2.4}
     unrounded = {f"vehicle.{key}": value for key, value in betts.items() if key.startswith(("lift", "drag"))}
-    limits = (
+    limits: tuple[tuple[str, dict[str, str], tuple[float, float]], ...] = (
         ("no limit", {}, (-37, 2370)),
         ("limited", {"limits.heat_rate": "794.986 kW/m^2"}, (-34.64, 2590)),
     )

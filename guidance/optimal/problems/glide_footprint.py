@@ -140,7 +140,7 @@ class GlideFootprint:
         optima = {_SIDEWAYS_RAD: widest}
         optima |= {each: self._optimum(each, widest, 1e-6) for each in (0.0, _LAST_DIRECTION_RAD)}
         while len(optima) < _DIRECTIONS:
-            low, high = max(pairwise(sorted(optima)), key=lambda pair: _sag(*pair, optima))
+            low, high = max(pairwise(sorted(optima)), key=lambda pair: _sag(pair[0], pair[1], optima))
             optima[(low + high) / 2] = self._optimum((low + high) / 2, optima[low or high], 1e-6)
         directions = sorted(optima)
         ends = [
@@ -163,7 +163,7 @@ class GlideFootprint:
         """The law's constants follow from where it ends, so shoot for that from the optimum's end."""
 
         def steering(end: Floats) -> _Steering:
-            costates = _costates(direction_rad, *end, self._model.is_spherical)
+            costates = _costates(direction_rad, end[0], end[1], self._model.is_spherical)
             return lambda u, position: self._model.law(u, *costates(*position))
 
         shot = least_squares(

@@ -169,12 +169,12 @@ class MinimaxSkip:
     def _explain(self, error: ComputationError) -> str:
         """Name the nearest exit angle that can be reached, if that is what stands in the way."""
         asked = self.exit_flight_path_angle_rad
-        for side, word in ((-1, "lowest"), (1, "highest")) if asked is not None else ():
+        for side, word in ((-1, "lowest"), (1, "highest")):
             try:
                 edge = self.exit_angle_edge_rad(side)
             except ComputationError:
                 continue
-            if side * (asked - edge) > 0:
+            if asked is not None and side * (asked - edge) > 0:
                 return (
                     f"the skip is infeasible: at v = {self.exit_v:g} the {word} exit angle found "
                     f"is {math.degrees(edge):.4f} deg, and {math.degrees(asked):g} deg is asked"
