@@ -74,7 +74,7 @@ def corridor() -> Iterator[Check]:
 
 def nominal() -> Iterator[Check]:
     optimum = solved(_CAPSULE)
-    time_s = round(fly_open_loop(optimum).time_s, 2)
+    time_s = round(fly_open_loop(optimum, by_time=True).time_s, 2)
     for each in (optimum, solved(_CAPSULE, method="direct")):
         name = f"Flight time, {each.method}"
         yield Check(name, each.flight_time_s, reference=time_s, tolerance=0.05, unit="s", note=_TIME)
@@ -146,7 +146,7 @@ def load_limits() -> Iterator[Check]:
             )
         else:
             yield _rough_heat(name, optimum, heat, _ABOVE if _heat(optimum) > heat else _ROUGH)
-        flown = fly_open_loop(optimum)
+        flown = fly_open_loop(optimum, by_time=True)
         yield Check(
             "Flown by SciPy: peak load", flown.peak_load_g, reference=load_g, tolerance=0.005, unit="g"
         )

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid, solve_ivp
 
 from guidance.arrays import Floats
+from guidance.optimal.problems.paths import peak
 from skipline.scenario.problems.base import load_scenario
 from skipline.trajectory import Trajectory
 from skipline.units import G_M_S2
@@ -54,7 +55,7 @@ def _constant_lift(problem: Any, lift: float, heat: Any, *references: Any) -> It
     yield Check(f"Lift {lift:g}: heat", flight["heat_index"][-1], reference=heat[0], tolerance=heat[1])
     rows = (
         ("time", flight["time_s"][-1], 0.01, "s"),
-        ("peak load", _PAPER_G * flight["load_g"].max(), 0.001, "g"),
+        ("peak load", _PAPER_G * peak(flight["time_s"], flight["load_g"])[1], 0.001, "g"),
         ("final speed", flight["speed_m_s"][-1] / 1000, 1e-4, "km/s"),
         ("range", flight["range_m"][-1] / 1000, 0.01, "km"),
     )
@@ -119,7 +120,7 @@ def _literal() -> Iterator[Check]:
     for name, value, printed, reference, tolerance, unit in (
         ("heat", heat[-1], None, 10.2588, 1e-4, ""),
         ("time", time_s[-1], 720, 722.28, 0.01, "s"),
-        ("peak load", _PAPER_G * flight["load_g"].max(), None, 3.695, 0.001, "g"),
+        ("peak load", _PAPER_G * peak(flight["time_s"], flight["load_g"])[1], None, 3.695, 0.001, "g"),
         ("passes 40 km at", np.interp(-40e3, -flight["altitude_m"], time_s), 200, 130.8, 0.1, "s"),
         ("heat by 200 s", 100 * np.interp(200, time_s, heat) / heat[-1], None, 96, 1, "%"),
     ):

@@ -30,7 +30,7 @@ def capsule(entry=(35000, -5.75, 400000), miles=1500, final_ft=75000, **limits):
 
 def replay(problem, optimum):
     """Fly the recorded control open loop through the report's equations; give the peaks."""
-    flown = fly_open_loop(Trajectory({}, optimum.history))
+    flown = fly_open_loop(Trajectory({}, optimum.history), by_time=True)
     assert flown.speed_ft_s * foot == pytest.approx(problem.target.speed_m_s, abs=1)
     assert flown.altitude_ft * foot == pytest.approx(problem.target.altitude_m, abs=15)
     assert flown.time_s == pytest.approx(optimum.flight_time_s, abs=1)
