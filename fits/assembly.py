@@ -46,18 +46,22 @@ def fit_law(
     return law_of(data, problem, feedback, record)
 
 
-def law_of(data: CorridorData, problem: EntryProblem, feedback: Feedback, record: dict[str, Any]) -> Law:
-    aero, range_m = Aerodynamics.of(problem.vehicle), problem.target.range_m
-    load_g = problem.limits.load_g
+def design_model(problem: EntryProblem) -> DesignModel:
+    aero, load_g = Aerodynamics.of(problem.vehicle), problem.limits.load_g
     filters = DRAG_FILTER if load_g is None else QUICK_DRAG_FILTER, LIFT_TO_DRAG_FILTER
-    model = DesignModel(problem.planet, problem.atmosphere, aero, range_m, *filters, load_g)
+    return DesignModel(problem.planet, problem.atmosphere, aero, problem.target.range_m, *filters, load_g)
+
+
+def law_of(data: CorridorData, problem: EntryProblem, feedback: Feedback, record: dict[str, Any]) -> Law:
     record = {
         "data_sha256": data.digest,
         "terms": len(feedback.orders),
         "segments": len(feedback.cubics),
         **record,
     }
-    return Law(data.scenario["name"], feedback, model, data.scenario, record, _envelope(data.paths))
+    return Law(
+        data.scenario["name"], feedback, design_model(problem), data.scenario, record, _envelope(data.paths)
+    )
 
 
 def control_errors(feedback: Feedback, paths: Columns, prefix: str) -> dict[str, Any]:

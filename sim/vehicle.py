@@ -6,7 +6,7 @@ from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import EXP_LIMIT, exp, log, sincos
 from guidance.compiled.gather import gather_four
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import clamp, cubic, floor, smaller
+from guidance.compiled.lanes import clamp, cubic, floor, larger, smaller
 from guidance.model.air import Air, log_density
 from guidance.model.planar import Aerodynamics, HeatModel, heat_rate, lift_and_drag, radiative_exponent
 from guidance.model.problem import Planet
@@ -151,4 +151,4 @@ def actuate(
     """A first-order lag, exact for a command that changes evenly, followed by a rate limit."""
     lagging = next_command + response[0] * (control - command) - response[1] * (next_command - command)
     most = capsule.rate_limit_rad_s * duration_s
-    return clamp(lagging, control - most, control + most)
+    return smaller(control + most, larger(control - most, lagging))  # in this order NaN is not hidden

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fits.assembly import DRAG_FILTER, LIFT_TO_DRAG_FILTER, QUICK_DRAG_FILTER
-from fits.law import DesignModel
+from fits.assembly import design_model
 from fits.rivals import CorrectorKnobs, LinearKnobs, References, Rival, linear_feedback, predictor_corrector
-from guidance.model.planar import Aerodynamics
 from guidance.model.problem import EntryState
 from guidance.onboard.plugin import Plugin
 from guidance.progress import Progress
@@ -55,11 +53,7 @@ RIVALS = {
 
 def plugin_setup(scenario: Scenario, plugin: Plugin | None = None) -> FlightSetup:
     """The scenario's own design model and filters, as a law fitted for it has them. No surface is flown."""
-    problem, load_g = scenario.problem(), scenario.limits.load_g
-    filters = DRAG_FILTER if load_g is None else QUICK_DRAG_FILTER, LIFT_TO_DRAG_FILTER
-    aero = Aerodynamics.of(problem.vehicle)
-    model = DesignModel(problem.planet, problem.atmosphere, aero, problem.target.range_m, *filters, load_g)
-    carrier = replace(load_law(), model=model, scenario=scenario.to_dict())
+    carrier = replace(load_law(), model=design_model(scenario.problem()), scenario=scenario.to_dict())
     return replace(flight_setup(scenario, carrier), plugin=plugin)
 
 

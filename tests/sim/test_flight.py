@@ -87,6 +87,7 @@ def test_the_actuator_is_a_first_order_lag_with_a_rate_limit(lunar_setup):
     assert actuate(capsule, lag_response(capsule, 0.5), -0.1, 0.2, 0.5, 0.5) == pytest.approx(exact)
     slow = capsule._replace(rate_limit_rad_s=0.1)
     assert actuate(slow, lag_response(slow, 0.5), -0.1, 0.2, 0.5, 0.5) == pytest.approx(-0.05)
+    assert math.isnan(actuate(slow, lag_response(slow, 0.5), -0.1, 0.2, math.nan, 0.5))
 
 
 @kernel("a test of the sensor noise")
