@@ -59,7 +59,7 @@ def _cells(check: Check) -> list[str]:
         reference,
         check.computed if isinstance(check.computed, str) else f"{check.computed:z,.{decimals}f}",
         "" if check.difference is None else f"{check.difference:+z,.{decimals}f}",
-        f"{check.tolerance:.2g}" if check.tolerance else "",
+        f"{check.tolerance:,.{2 if check.tolerance < 10 else 6}g}" if check.tolerance else "",
         "pass" if check.passed else "MISS",
     ]
 

@@ -193,4 +193,4 @@ def test_another_kind_of_problem_is_one_class(tmp_path, monkeypatch):
     (tmp_path / "drop.toml").write_text('problem = "drop"\nheight = "1 m"')
     assert BaseScenario.load(tmp_path / "drop.toml", {"height": "10 ft"}).height_m == 3.048
     with pytest.raises(InputError, match='needs a "capsule" scenario'):
-        load_scenario(tmp_path / "drop.toml")
+        Scenario.load(tmp_path / "drop.toml")
