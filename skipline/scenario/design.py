@@ -52,7 +52,7 @@ class CorridorSection(Section):
     )
 
     levelling_percent: float = Field(
-        default=0.0009,
+        default=0.0008,
         ge=0,
         le=0.1,
         description="Heat paid for each degree of a flatter arrival, which navigation errors disturb less.",
