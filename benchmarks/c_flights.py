@@ -19,7 +19,7 @@ from sim.sensors import Accelerometers, sample_noise
 from skipline.exports.bench import Computer, fly_on_bench
 from skipline.scenario import Scenario
 from skipline.units import FOOT_M
-from skipline.verify.capsule import report_cases
+from skipline.verification.capsule import report_cases
 
 STRICT = "-std=c99 -pedantic -Wall -Wextra -Werror -Wdouble-promotion -Wconversion -Wshadow -Wvla -O2"
 

@@ -13,7 +13,7 @@ from sim.study.evaluate import fly_and_judge
 from sim.study.tolerance import Tolerance
 from skipline.laws import flight_setup
 from skipline.units import FOOT_M, HEAT
-from skipline.verify.capsule import HEAT_UNIT, report_cases
+from skipline.verification.capsule import HEAT_UNIT, report_cases
 
 DATA = Path(__file__).parents[1] / "data" / "lunar-return"
 LADDER = ((144, 0.2), (144, 1), (64, 1), (64, 2), (48, 2), (32, 2), (24, 2))  # terms, budget in deg

@@ -56,6 +56,7 @@ def fly_trial(setup: FlightSetup, surveyed: Columns, standard: Standard) -> Tria
     flown = fly_cases(setup, Cases.undispersed(entries))
     excess = flown["heat_j_m2"] / surveyed["optimal_heat_j_m2"][inside] - 1
     misses = np.abs([flown["speed_error_m_s"], flown["altitude_error_m"], excess, flown["peak_load_g"]])
-    misses[:, flown["status"] != FlightStatus.ARRIVED] = np.inf
     strain = (misses / np.array(standard)[:, None]).max(axis=0)
+    is_lost = flown["status"] != FlightStatus.ARRIVED
+    misses[:, is_lost] = strain[is_lost] = np.inf
     return Trial(entries, misses[0], misses[1], misses[2], misses[3], strain)

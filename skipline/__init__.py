@@ -6,9 +6,6 @@ Names are imported on first use, so that `import skipline` and `skipline --help`
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-# Not on first use: a later import of the package `skipline.verify` would take the function's name.
-from skipline.verify.run import Verification, verify
-
 # A public name goes in three places: here for type checkers, in _MODULES and in __all__.
 if TYPE_CHECKING:
     from fits.law import Law
@@ -33,6 +30,7 @@ if TYPE_CHECKING:
     from skipline.sweeps.result import Sweep
     from skipline.sweeps.run import sweep
     from skipline.trajectory import Trajectory
+    from skipline.verification.run import Verification, verify
 
 __version__ = "0.1.0"
 
@@ -52,6 +50,7 @@ _MODULES = {
     "Sweep": "skipline.sweeps.result",
     "Trajectory": "skipline.trajectory",
     "Variable": "guidance.optimal.direct.statement",
+    "Verification": "skipline.verification.run",
     "certify": "skipline.certificates",
     "compare": "skipline.comparisons.launch",
     "corridor": "skipline.corridors",
@@ -71,6 +70,7 @@ _MODULES = {
     "solve": "skipline.optima",
     "solve_control_problem": "guidance.optimal.direct.solver",
     "sweep": "skipline.sweeps.run",
+    "verify": "skipline.verification.run",
 }
 
 __all__ = [

@@ -12,7 +12,7 @@ from guidance.model.problem import Limits
 from guidance.optimal.solver import Optimum, solve_optimum
 from guidance.optimal.sufficiency.capsule import Evidence, examine
 from skipline.plots.files import save_figure
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 from skipline.wording import quote
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Certification:
 
 def certify(scenario: str | Path | Scenario = "lunar-return") -> Certification:
     """Solve for a capsule's least heat and test the sufficient conditions. A failure shows in `passed`."""
-    loaded = load_scenario(scenario)
+    loaded = load_capsule(scenario)
     if loaded.objective != "heat":
         raise InputError(f'objective = {quote(loaded.objective)}: only the least "heat" can be certified')
     optimum = solve_optimum(replace(loaded.problem(), limits=Limits()))

@@ -17,7 +17,7 @@ from guidance.progress import Progress, silent
 from guidance.workers import worker_pool
 from skipline.outputs import check_writable
 from skipline.readers.entries import read_entries
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +76,7 @@ def corridor(
     progress: Progress = silent,
 ) -> Corridor:
     """Map the scenario's corridor, or just the optima from the entries in a file, and save it to `out`."""
-    loaded = load_scenario(scenario)
+    loaded = load_capsule(scenario)
     listed = None if entries is None else read_entries(entries).states * [1.0, math.pi / 180, 1.0]
     if out is not None:
         check_writable(Path(out), folder=True)

@@ -10,7 +10,7 @@ from sim.cases import ENTRY_FIELDS, Cases
 from sim.flight import fly_history
 from sim.status import FlightStatus
 from skipline.laws import design_differences, flight_setup
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 from skipline.trajectory import Trajectory
 
 _CAUTIONS = {
@@ -25,7 +25,7 @@ def fly(
     scenario: str | Path | Scenario = "lunar-return", *, law: str | Path | Law | None = None
 ) -> Trajectory:
     """Fly the scenario's entry through its true air. A flight that does not arrive says so in `status`."""
-    loaded = load_scenario(scenario)
+    loaded = load_capsule(scenario)
     setup = flight_setup(loaded, law)
     entry = [loaded.entry.speed_m_s, loaded.entry.flight_path_angle_deg, loaded.entry.altitude_m]
     row, history = fly_history(setup, Cases.undispersed(np.array([entry])))

@@ -12,7 +12,7 @@ from guidance.errors import ComputationError, InputError
 from guidance.model.problem import EntryProblem
 from guidance.optimal.problems.result import ProblemResult
 from skipline.plots.files import save_figure
-from skipline.scenario import BaseScenario, Scenario, load_scenario
+from skipline.scenario import BaseScenario, Scenario, load_capsule
 from skipline.scenario.problems.base import PublishedProblem
 from skipline.trajectory import Trajectory
 from skipline.wording import quote, suggest
@@ -66,7 +66,7 @@ def solve(
     if isinstance(loaded, PublishedProblem):
         result = loaded.problem().solve(previous)
     else:
-        result = _solve_capsule(load_scenario(loaded), method, previous)
+        result = _solve_capsule(load_capsule(loaded), method, previous)
     labels = {"scenario": loaded.name, "problem": loaded.problem_name, "method": method}
     return OptimalTrajectory(labels | result.summary, result.history, result)
 

@@ -25,7 +25,7 @@ from skipline.comparisons.tables import flat_rows
 from skipline.fields import Units
 from skipline.outputs import to_json
 from skipline.readers.entries import read_entries
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 from skipline.studies.launch import optimal_count, whole_number
 from skipline.studies.results import display_units
 
@@ -94,7 +94,7 @@ def compare(
     files.replaceable_files(folder, overwrite)
     if laws is not None and (isinstance(laws, str) or not isinstance(laws, Sequence) or not laws):
         raise InputError('laws must be a list of one or more, as in laws=["lunar-return", my_law]')
-    loaded = load_scenario(scenario, overrides)
+    loaded = load_capsule(scenario, overrides)
     source = _source(loaded, cases, seed, entries)
     asked = optimal_count(loaded, optimal, source.count)
     with worker_pool(workers) as pool, files.staging(folder, overwrite) as scratch:

@@ -27,7 +27,7 @@ from skipline.designing.workshop import Workshop
 from skipline.fitting import fit_plan
 from skipline.laws import flight_setup
 from skipline.outputs import check_writable
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 
 _DISPERSED_CASES = 10_000
 _WORST_SHARE = 0.03  # of the trial's entries; new data goes around these and any others that failed
@@ -48,7 +48,7 @@ def design(
 
     Finished stages are kept in the folder `out` + ".design", and a second call goes on from there.
     """
-    loaded, path = load_scenario(scenario), Path(out)
+    loaded, path = load_capsule(scenario), Path(out)
     check_writable(path)
     workshop = Workshop(path.with_name(f"{path.name}.design"), loaded, restart)
     with worker_pool(workers) as pool:

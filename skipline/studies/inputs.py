@@ -16,7 +16,7 @@ from sim.study.folder import StudyFolder, table_files
 from sim.study.manifest import Manifest
 from skipline.laws import flight_setup
 from skipline.readers.entries import read_entries
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 from skipline.scenario.section import without
 
 SCENARIO_FILE = "inputs/scenario.toml"
@@ -40,7 +40,7 @@ class StudyInputs:
     def stored_in(cls, folder: StudyFolder) -> "StudyInputs":
         """The folder's own copies, refused if they are no longer what was flown."""
         stored = folder.manifest()
-        scenario = load_scenario(folder.path / SCENARIO_FILE)
+        scenario = load_capsule(folder.path / SCENARIO_FILE)
         setup = flight_setup(scenario, folder.path / LAW_FILE)
         entries = stored_entries(folder, stored)
         inputs = cls(scenario, setup, entries, stored.cases, stored.seed, stored.optimal_cases)

@@ -22,7 +22,7 @@ from skipline.fields import Units
 from skipline.laws import flight_setup
 from skipline.outputs import check_writable
 from skipline.readers.entries import read_entries
-from skipline.scenario import Scenario, load_scenario
+from skipline.scenario import Scenario, load_capsule
 from skipline.studies.inputs import LAW_FILE, SCENARIO_FILE, StudyInputs, stored_entries
 from skipline.studies.page import write_report
 from skipline.studies.results import Study, display_units, load_study
@@ -107,7 +107,7 @@ def _gather(
 
     if scenario is None:
         scenario = copy_of(SCENARIO_FILE) or "lunar-return"
-    loaded = load_scenario(scenario, overrides)
+    loaded = load_capsule(scenario, overrides)
     if law is None and loaded.guidance.law is None:
         law = copy_of(LAW_FILE)
     listed = stored_entries(folder, stored) if stored else None

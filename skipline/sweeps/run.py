@@ -12,7 +12,7 @@ import numpy as np
 from guidance.errors import ComputationError, InputError
 from guidance.optimal.corridor import SOLVED
 from guidance.progress import Progress, silent
-from skipline.scenario import BaseScenario, Scenario, load_scenario
+from skipline.scenario import BaseScenario, Scenario, load_capsule
 from skipline.sweeps.family import Family, Point
 from skipline.sweeps.result import ENTRY_EDGES, Sweep
 from skipline.wording import quote
@@ -85,7 +85,7 @@ def _values(family: Family, first: str | float | None, last: str | float, steps:
 
 
 def _check_entry_edges(family: Family) -> None:
-    load_scenario(family.scenario)  # refuses any kind but a capsule
+    load_capsule(family.scenario)  # refuses any kind but a capsule
     if family.key == "entry.flight_path_angle":
         raise InputError(
             "the entry edges are values of entry.flight_path_angle; vary another key, such as entry.speed"
@@ -99,7 +99,7 @@ def _entry_edges(family: Family, points: Sequence[Point], progress: Progress) ->
     heats = {point.value: point.optimum.heat_j_m2 for point in points if point.optimum}
     rows: list[dict[str, float]] = []
     for point in points:
-        problem = load_scenario(family.scenario.with_number(family.key, point.value)).problem()
+        problem = load_capsule(family.scenario.with_number(family.key, point.value)).problem()
         heat_j_m2 = np.interp(point.value, sorted(heats), [heats[value] for value in sorted(heats)])
         row = dict.fromkeys(ENTRY_EDGES, math.nan)
         for name, side in zip(ENTRY_EDGES, (STEEPEST, SHALLOWEST), strict=True):

@@ -15,8 +15,8 @@ from fits.report.polynomials import Polynomial, fit_polynomial, least_singular_r
 from fits.report.samples import multipliers, states_and_control
 from fits.stations import inputs_of
 from skipline.cli import main
-from skipline.verify import report_law, report_page
-from skipline.verify.capsule import report_cases
+from skipline.verification import report_law, report_page
+from skipline.verification.capsule import report_cases
 
 DATA = Path(__file__).parents[2] / "data" / "report"
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from skipline.scenario.problems.base import load_scenario
 from skipline.trajectory import Trajectory
 from skipline.units import HEAT_RATE
-from skipline.verify.check import Check
-from skipline.verify.solving import solved
+from skipline.verification.check import Check
+from skipline.verification.solving import solved
 
 _LEE, _BETTS = "shuttle-crossrange", "shuttle-betts"
 _RATE_UNIT = "BTU/ft^2/s"

@@ -8,8 +8,8 @@ import numpy as np
 from guidance.optimal.problems.minimax_skip import skip_figures
 from skipline.scenario.problems.base import load_scenario
 from skipline.trajectory import Trajectory
-from skipline.verify.check import Check
-from skipline.verify.solving import outcome, solved
+from skipline.verification.check import Check
+from skipline.verification.solving import outcome, solved
 
 _ISOLATED, _FLAT = "minimax-skip-isolated", "minimax-skip"
 _EXIT_ANGLE = "exit.flight_path_angle"

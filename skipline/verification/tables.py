@@ -4,8 +4,8 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-from skipline.verify.check import Check
-from skipline.verify.run import Verification
+from skipline.verification.check import Check
+from skipline.verification.run import Verification
 
 HEADINGS = ("Quantity", "Printed", "Reference", "Computed", "Difference", "Tolerance", "Verdict", "Note")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from skipline.units import FOOT_M
-from skipline.verify.check import Check
-from skipline.verify.solving import solved
+from skipline.verification.check import Check
+from skipline.verification.solving import solved
 
 
 def brachistochrone() -> Iterator[Check]:

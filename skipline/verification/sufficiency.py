@@ -10,19 +10,19 @@ from guidance.optimal.solver import solve_optimum
 from guidance.optimal.sufficiency.accessory import AccessorySystem, fan_field
 from guidance.optimal.sufficiency.capsule import RICCATI_TOLERANCE, Evidence, examine
 from guidance.optimal.sufficiency.final_angle import ending_at
-from skipline.scenario import load_scenario
-from skipline.verify.capsule import report_cases
-from skipline.verify.check import Check
-from skipline.verify.report_law import TRAJECTORIES
+from skipline.scenario import load_capsule
+from skipline.verification.capsule import report_cases
+from skipline.verification.check import Check
+from skipline.verification.report_law import TRAJECTORIES
 
 _NUDGE_RAD = 1e-3
 _ONE_RANGE = "The report made this test on one trajectory, at 1450 miles."
 
 
 def report_trajectories() -> Iterator[Check]:
-    first, examined = solve_optimum(load_scenario().problem()), []
+    first, examined = solve_optimum(load_capsule().problem()), []
     for case in report_cases()[:TRAJECTORIES]:
-        optimum = solve_optimum(load_scenario(overrides=case.overrides).problem(), first)
+        optimum = solve_optimum(load_capsule(overrides=case.overrides).problem(), first)
         examined.append(examine(optimum.problem, optimum.extremal))
     passes: dict[str, int] = {}
     for evidence in examined:

@@ -12,8 +12,8 @@ from guidance.optimal.problems.paths import peak
 from skipline.scenario.problems.base import load_scenario
 from skipline.trajectory import Trajectory
 from skipline.units import G_M_S2
-from skipline.verify.check import Check
-from skipline.verify.solving import solved
+from skipline.verification.check import Check
+from skipline.verification.solving import solved
 
 _PAPER_G = G_M_S2 / 9.8
 _SWITCHING_PERIODS = 2000

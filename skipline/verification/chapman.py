@@ -8,8 +8,8 @@ import numpy as np
 
 from guidance.model.chapman import Chapman, ChapmanState, Polar
 from guidance.model.spatial import RotatingPlanet, spatial_rates
-from skipline.verify.check import Check
-from skipline.verify.solving import solved
+from skipline.verification.check import Check
+from skipline.verification.solving import solved
 
 _SKIP, _GLIDE = "contensou-skip", "glide-footprint"
 _EXACT = "Here the law is exact, so its flight must equal the collocation optimum, which is the reference."

@@ -9,9 +9,9 @@ import numpy as np
 
 from skipline.trajectory import Trajectory
 from skipline.units import FOOT_M, HEAT
-from skipline.verify.check import Check
-from skipline.verify.open_loop import fly_open_loop
-from skipline.verify.solving import solved
+from skipline.verification.check import Check
+from skipline.verification.open_loop import fly_open_loop
+from skipline.verification.solving import solved
 
 CASES_FILE = Path(__file__).with_name("report_cases.csv")
 HEAT_UNIT = "BTU/ft^2"

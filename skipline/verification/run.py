@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from guidance.errors import ComputationError, InputError
 from guidance.progress import Progress, silent
-from skipline.verify.check import Check
+from skipline.verification.check import Check
 from skipline.wording import quote, suggest
 
 

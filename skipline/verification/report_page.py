@@ -1,4 +1,4 @@
-"""Writes the tables of docs/report.md: `python -m skipline.verify.report_page data/report docs/report.md`."""
+"""Writes the tables of docs/report.md: `python -m skipline.verification.report_page data/report docs/report.md`."""
 
 import ctypes
 import math
@@ -15,7 +15,7 @@ from guidance.onboard.plugin import PLUGIN_INPUTS, Plugin
 from skipline.corridors import Corridor, load_corridor
 from skipline.fitting import fit
 from skipline.laws import load_law
-from skipline.verify.report_law import INTERVALS_S, Outcome, arrivals, flown_outcomes, printed_outcomes
+from skipline.verification.report_law import INTERVALS_S, Outcome, arrivals, flown_outcomes, printed_outcomes
 
 _POINTER = ctypes.POINTER(ctypes.c_double)
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, _POINTER, _POINTER, _POINTER)

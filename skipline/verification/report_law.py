@@ -16,13 +16,13 @@ from sim.cases import Cases
 from sim.flight import FlightSetup, fly_history
 from sim.status import FlightStatus
 from skipline.laws import load_law
-from skipline.scenario import load_scenario
+from skipline.scenario import load_capsule
 from skipline.trajectory import Trajectory
 from skipline.units import FOOT_M, HEAT, MILE_M
-from skipline.verify.capsule import HEAT_UNIT, ReportCase, report_cases
-from skipline.verify.check import Check
-from skipline.verify.open_loop import fly_open_loop
-from skipline.verify.solving import solved
+from skipline.verification.capsule import HEAT_UNIT, ReportCase, report_cases
+from skipline.verification.check import Check
+from skipline.verification.open_loop import fly_open_loop
+from skipline.verification.solving import solved
 
 TRAJECTORIES = 27
 INTERVALS_S = (2.0, 0.5)
@@ -55,7 +55,7 @@ def printed_outcomes() -> list[Outcome]:
 
 def flown_outcomes(law: Law, plugin: Plugin | None = None) -> list[Outcome]:
     """Each trajectory at a 2 s interval, and again at 0.5 s if that fails."""
-    first = FlightSetup(load_scenario().problem(), law, INTERVALS_S[0], plugin=plugin)
+    first = FlightSetup(load_capsule().problem(), law, INTERVALS_S[0], plugin=plugin)
     second = replace(first, interval_s=INTERVALS_S[1])
     return [
         outcome if (outcome := _fly(first, case)).arrived else _fly(second, case)
