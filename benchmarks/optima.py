@@ -31,7 +31,13 @@ _DEGREE = 3
 _NEIGHBOURS = 20
 _INTERVALS = (30, 45, 65, 90, 130, 190)
 _SCALES = np.array([3000.0, 0.2, 2e4])
-_WARM = {"warm_start_init_point": "yes", "print_level": 0, "sb": "yes", "tol": 1e-8, "mu_init": 1e-6}
+_WARM: dict[str, Any] = {
+    "warm_start_init_point": "yes",
+    "print_level": 0,
+    "sb": "yes",
+    "tol": 1e-8,
+    "mu_init": 1e-6,
+}
 
 
 def _per_range(problem: EntryProblem) -> casadi.Function:

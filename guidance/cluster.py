@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -123,7 +123,7 @@ def connect(address: str) -> Iterator[Cluster]:
     try:
         cluster = Cluster(client, address)
         _wait_for_a_worker(cluster, address)
-        check_versions(client.get_versions())
+        check_versions(cast("dict[str, Any]", client.get_versions()))
         yield cluster
     finally:
         client.close()

@@ -64,7 +64,7 @@ class _Threads:
         return self._count
 
     def bind(self, task: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        return functools.partial(self.executor.submit, task)
+        return lambda item: self.executor.submit(task, item)
 
     def wait(self, future: Any) -> Any:
         return future.result()

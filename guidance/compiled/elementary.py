@@ -23,7 +23,7 @@ _ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number and leaves that n
 def _economised(taylor: list[float], domain: tuple[float, float], terms: int) -> tuple[float, ...]:
     """A Taylor series cut short in the Chebyshev basis, which is nearly the best polynomial of its length."""
     cut = Polynomial(taylor).convert(domain, Chebyshev).truncate(terms)
-    return tuple(cut.convert(kind=Polynomial).coef.tolist())
+    return tuple(map(float, cut.convert(kind=Polynomial).coef))
 
 
 _EXP_SERIES = _economised([1 / math.factorial(k) for k in range(14)], (-0.347, 0.347), 8)

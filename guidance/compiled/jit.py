@@ -45,7 +45,7 @@ def kernel(description: str) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         dispatcher: Any = numba.njit(error_model="numpy", nogil=True)(function)
-        if not numba.config.DISABLE_JIT and _cache_folder() is not None:  # type: ignore[attr-defined]
+        if not numba.config.DISABLE_JIT and _cache_folder() is not None:
             dispatcher._cache = _KernelCache(function, description)
         return cast(Function, dispatcher)
 

@@ -1,4 +1,7 @@
-"""Writes the tables of docs/report.md: `python -m skipline.verification.report_page data/report docs/report.md`."""
+"""Writes the tables of docs/report.md.
+
+Run `python -m skipline.verification.report_page data/report docs/report.md`.
+"""
 
 import ctypes
 import math
