@@ -29,7 +29,7 @@ from sim.sampling import Sampler
 
 _DEGREE = 3
 _NEIGHBOURS = 20
-_INTERVALS = (30, 45, 65, 90, 130, 190)
+_INTERVALS = range(30, 300, 10)
 _SCALES = np.array([3000.0, 0.2, 2e4])
 _WARM: dict[str, Any] = {
     "warm_start_init_point": "yes",

@@ -1,5 +1,6 @@
 """A solution of the necessary conditions on a mesh, and the field of optima around it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -118,7 +119,11 @@ class Extremal:
     def control_rad(self) -> Floats:
         """Continuous along the path, starting between -pi and pi."""
         sine, cosine = self._rows(self.linear.segments.terms, canonical.SIN_CONTROL, 2).T
-        return np.unwrap(np.arctan2(sine, cosine))
+        angle = np.arctan2(sine, cosine)
+        angle[1:] -= (
+            math.tau * np.rint(np.diff(angle) / math.tau).cumsum()
+        )  # np.unwrap, at a fifth of the cost
+        return angle
 
     @cached_property
     def _gains(self) -> tuple[Floats, Floats]:

@@ -59,11 +59,7 @@ def at_node(results: Floats, node: int, row: int) -> float:
 
 @formula
 def _evaluate(blend: Blend, stage: Floats, terms: Floats) -> None:
-    like = _zeros()
-    point = (
-        get(like, stage, 0), get(like, stage, 1), get(like, stage, 2),
-        get(like, stage, 3), get(like, stage, 4), get(like, stage, 5),
-    )  # fmt: skip
+    point = _six_rows(stage, 0, 1)
     a0, a1, a2 = log_density_with_slopes(blend.air_from, point[2])
     b0, b1, b2 = log_density_with_slopes(blend.air_to, point[2])
     mix = blend.fraction
@@ -73,43 +69,55 @@ def _evaluate(blend: Blend, stage: Floats, terms: Floats) -> None:
 
 
 @formula
-def _slopes(terms: Floats, stage: Floats, slopes: Floats) -> None:
-    """Derivatives by range of every row of a stage; the variational ones are report (2.47)."""
+def _six_rows(buffer: Floats, first: int, stride: int) -> tuple[Real, ...]:
     like = _zeros()
+    return (
+        get(like, buffer, first), get(like, buffer, first + stride), get(like, buffer, first + 2 * stride),
+        get(like, buffer, first + 3 * stride), get(like, buffer, first + 4 * stride),
+        get(like, buffer, first + 5 * stride),
+    )  # fmt: skip
+
+
+@formula
+def _take_stage(
+    terms: Floats, start: Floats, stage: Floats, ends: Floats, weight: Real, advance: Real
+) -> None:
+    """Add this stage's slopes to `ends` and make `stage` the next. The variational slopes are report (2.47)."""
+
+    def take(row: int, slope: Real) -> None:
+        put(ends, row, get(slope, ends, row) + weight * slope)
+        put(stage, row, get(slope, start, row) + advance * slope)
+
     for row in range(TRANSITION):
-        put(slopes, row, get(like, terms, row))
-    for row in range(6):
-        for column in range(8):
-            value = get(like, terms, JACOBIAN + 8 * row + column) if column >= 6 else like
+        take(row, get(weight, terms, row))
+    for column in range(8):
+        variation = _six_rows(stage, TRANSITION + column, 8)
+        for row in range(6):
+            slope = get(weight, terms, JACOBIAN + 8 * row + column) if column >= 6 else _zeros()
             for inner in range(6):
-                value += get(like, terms, JACOBIAN + 8 * row + inner) * get(
-                    like, stage, TRANSITION + 8 * inner + column
-                )
-            put(slopes, TRANSITION + 8 * row + column, value)
+                slope += get(weight, terms, JACOBIAN + 8 * row + inner) * variation[inner]
+            take(TRANSITION + 8 * row + column, slope)
 
 
 @formula
 def _step(blend: Blend, length_m: Real, ends: Floats, node_terms: Floats, work: Floats) -> None:
-    start, stage, slopes, terms = work[0], work[1], work[2], work[3]
+    start, stage, terms = work[0], work[1], work[2]
     for row in range(_ROWS):
         put(stage, row, get(length_m, start, row))
         put(ends, row, get(length_m, start, row))
     for index in range(4):
         evaluated = node_terms if index == 0 else terms
         _evaluate(blend, stage, evaluated)
-        _slopes(evaluated, stage, slopes)
-        weight, advance = length_m * _STAGE_WEIGHTS[index], length_m * _NEXT_STAGE_AT[index]
-        for row in range(_ROWS):
-            slope = get(length_m, slopes, row)
-            put(ends, row, get(length_m, ends, row) + weight * slope)
-            put(stage, row, get(length_m, start, row) + advance * slope)
+        _take_stage(
+            evaluated, start, stage, ends, length_m * _STAGE_WEIGHTS[index], length_m * _NEXT_STAGE_AT[index]
+        )
 
 
 @routine
 def propagate(blend: Blend, mesh: Floats, range_m: float, path: Floats, segments: Segments) -> None:
     """`mesh` holds the nodes as fractions of `range_m`, and `path` a state and costate for each."""
     last = len(mesh) - 1
-    work = _buffers(4, TERMS)
+    work = _buffers(3, TERMS)
     lengths_m = np.empty(WIDTH)
     for row in range(6):
         put(work[0], TRANSITION + 9 * row, fill(_zeros(), 1.0))

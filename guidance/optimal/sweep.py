@@ -1,6 +1,6 @@
 """The linear algebra of a multiple-shooting Newton step, in variables scaled to order one.
 
-The three end conditions are carried backward from node to node and made orthonormal at each, which keeps
+The three end conditions are carried backward from node to node and made orthonormal as they go, which keeps
 the fast-growing modes apart. At every node they then describe the neighbouring optima, C dy = d, and so
 give dp/dx (report 2.56) with no further work.
 """
@@ -15,6 +15,7 @@ from guidance.optimal.propagate import TRANSITION, Segments, at_node
 # A condition is a row of nine: C for the six variables, C for the two aerodynamic scales, and d.
 RIGHT_SIDE = 8
 CONDITION_SIZE = 9
+_STRAIGHTEN_EVERY = 4  # nodes, over which no mode grows much
 
 
 @formula
@@ -54,28 +55,24 @@ def sweep_backward(
     """Fill `conditions`, three rows for each node."""
     last = len(path) - 1
     _end_conditions(constants, scales, path[last], conditions[last])
+    inverse_scales = 1 / scales[0], 1 / scales[1], 1 / scales[2], 1 / scales[3], 1 / scales[4], 1 / scales[5]
     for node in range(last - 1, -1, -1):
         later, rows = conditions[node + 1], conditions[node]
-        for row in range(3):
-            for column in range(CONDITION_SIZE):
-                rows[row, column] = later[row, column] if column >= 6 else 0.0
-        for inner in range(6):
-            unscale = 1.0 / scales[inner]
-            first, second, third = (
-                later[0, inner] * unscale,
-                later[1, inner] * unscale,
-                later[2, inner] * unscale,
-            )
-            for column in range(CONDITION_SIZE):
+        for column in range(CONDITION_SIZE):
+            first = second = third = 0.0
+            for inner in range(6):
                 if column == RIGHT_SIDE:
                     entry = path[node + 1, inner] - at_node(segments.ends, node, inner)
                 else:
                     entry = at_node(segments.ends, node, TRANSITION + 8 * inner + column)
-                    entry *= scales[column] if column < 6 else 1.0
-                rows[0, column] += first * entry
-                rows[1, column] += second * entry
-                rows[2, column] += third * entry
-        _orthonormalise(rows)
+                entry *= inverse_scales[inner]
+                first += later[0, inner] * entry
+                second += later[1, inner] * entry
+                third += later[2, inner] * entry
+            for row, value in enumerate((first, second, third)):
+                rows[row, column] = value * scales[column] if column < 6 else value + later[row, column]
+        if node % _STRAIGHTEN_EVERY == 0:
+            _orthonormalise(rows)
 
 
 @formula
@@ -98,6 +95,14 @@ def _unmet(rows: Floats, row: int, scales: Floats, change: Floats) -> float:
     for column in range(6):
         left -= rows[row, column] * change[column] / scales[column]
     return left
+
+
+@formula
+def _project(rows: Floats, scales: Floats, change: Floats) -> None:
+    """Onto orthonormal conditions, which removes the rounding error that would otherwise grow."""
+    unmet = _unmet(rows, 0, scales, change), _unmet(rows, 1, scales, change), _unmet(rows, 2, scales, change)
+    for i in range(6):
+        change[i] += scales[i] * (rows[0, i] * unmet[0] + rows[1, i] * unmet[1] + rows[2, i] * unmet[2])
 
 
 @formula
@@ -126,12 +131,9 @@ def sweep_forward(
                     at_node(segments.ends, node - 1, TRANSITION + 8 * row + column) * change[node - 1, column]
                 )
             here[row] = value
-        # Projecting onto the conditions removes the rounding error that would otherwise grow.
-        unmet = _unmet(rows, 0, scales, here), _unmet(rows, 1, scales, here), _unmet(rows, 2, scales, here)
+        if node % _STRAIGHTEN_EVERY == 0 or node == len(path) - 1:
+            _project(rows, scales, here)
         for row in range(6):
-            here[row] += scales[row] * (
-                rows[0, row] * unmet[0] + rows[1, row] * unmet[1] + rows[2, row] * unmet[2]
-            )
             size = abs(here[row]) / scales[row]
             if not size <= largest:
                 largest = size if size < math.inf else math.inf
