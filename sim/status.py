@@ -1,4 +1,4 @@
-"""How a flight ends."""
+"""How a flight ends; `sim.endings.status_of` decides."""
 
 from enum import IntEnum
 
@@ -14,16 +14,3 @@ class FlightStatus(IntEnum):
     def label(self) -> str:
         """The word in the `status` field."""
         return self.name.lower()
-
-    @property
-    def meaning(self) -> str:
-        return _MEANINGS[self]
-
-
-_MEANINGS = {
-    FlightStatus.ARRIVED: "reached the target range",
-    FlightStatus.SKIPPED_OUT: "left the atmosphere again",
-    FlightStatus.FELL_SHORT: "reached the ground before the target range",
-    FlightStatus.TIMED_OUT: "was still flying at the time limit",
-    FlightStatus.NUMERICAL_FAILURE: "left the range of the equations; check its inputs and the step",
-}

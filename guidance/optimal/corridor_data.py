@@ -1,7 +1,6 @@
 """Corridor data on disk: a folder with corridor.json, cases.csv and paths.parquet."""
 
 import hashlib
-import io
 import json
 import shutil
 import tempfile
@@ -36,6 +35,10 @@ class CorridorData:
         return digest.hexdigest()
 
 
+def _sha256(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def check_replaceable(folder: Path) -> None:
     """Only an empty folder or earlier corridor data may be written over."""
     names = {path.name for path in folder.glob("*") if not path.name.startswith(_SCRATCH)}
@@ -63,7 +66,7 @@ def save_corridor(data: CorridorData, folder: Path) -> None:
             use_dictionary=repeating,
             use_byte_stream_split=[name for name in data.paths if name not in repeating],
         )
-        digests = {PATHS: hashlib.sha256((scratch / PATHS).read_bytes()).hexdigest()}
+        digests = {name: _sha256(scratch / name) for name in (CASES, PATHS)}
         manifest = {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
@@ -93,13 +96,13 @@ def load_corridor(folder: Path) -> CorridorData:
                 f"{folder} has format version {version!r}, and this release reads up to {FORMAT_VERSION}; "
                 "upgrade Skipline"
             )
-        stored = (folder / PATHS).read_bytes()
-        if hashlib.sha256(stored).hexdigest() != manifest["sha256"][PATHS]:
-            raise ValueError(f"{PATHS} does not match its checksum")
+        for name in (CASES, PATHS):
+            if _sha256(folder / name) != manifest["sha256"][name]:
+                raise ValueError(f"{name} was changed after it was written: its checksum differs")
         text_columns = csv.ConvertOptions(column_types={"status": pa.string(), "reason": pa.string()})
         tables = (
             csv.read_csv(folder / CASES, convert_options=text_columns),
-            parquet.read_table(io.BytesIO(stored)),
+            parquet.read_table(folder / PATHS),
         )
         cases, paths = ({name: table[name].to_numpy() for name in table.column_names} for table in tables)
         return CorridorData(dict(manifest["scenario"]), cases, paths)
@@ -107,4 +110,6 @@ def load_corridor(folder: Path) -> CorridorData:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).splitlines()[0]
-        raise InputError(f"the corridor data in {folder} is damaged ({cause}); map it again") from None
+        raise InputError(
+            f"the corridor data in {folder} is damaged ({cause}); restore it or map it again"
+        ) from None

@@ -105,6 +105,8 @@ def test_a_damaged_law_or_damaged_data_is_named(capsys, small_data, tmp_path):
     copy = shutil.copytree(small_data, tmp_path / "data")
     (copy / "paths.parquet").write_bytes((copy / "paths.parquet").read_bytes()[:-9])
     assert "checksum" in error_of(capsys, 2, "fit", copy, "--out", tmp_path / "new.law")
+    (copy / "cases.csv").write_text((copy / "cases.csv").read_text().replace(",", ";"))
+    assert "cases.csv was changed" in error_of(capsys, 2, "fit", copy, "--out", tmp_path / "new.law")
 
 
 def test_corridor_does_not_write_over_other_files(capsys, tmp_path):
