@@ -29,12 +29,12 @@ def fit_law(
     data: CorridorData, problem: EntryProblem, plan: FitPlan, pool: WorkerPool, progress: Progress
 ) -> Law:
     case = data.paths["case"]
+    is_held_out = (np.random.default_rng(0).random(case.max() + 1) < _HELD_OUT_SHARE)[case]
+    feedback, segment_error_rad = fit_feedback(_rows(data.paths, ~is_held_out), plan, pool, progress)
     if len(np.unique(data.paths["arc"])) == len(np.unique(case)):
         logging.getLogger("skipline").warning(
             "the data has no kicked arcs, so the law is blind off its paths"
         )
-    is_held_out = (np.random.default_rng(0).random(case.max() + 1) < _HELD_OUT_SHARE)[case]
-    feedback, segment_error_rad = fit_feedback(_rows(data.paths, ~is_held_out), plan, pool, progress)
     record = {
         "style": "minimax",
         "fitted_cases": len(np.unique(case[~is_held_out])),

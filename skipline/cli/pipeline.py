@@ -44,7 +44,7 @@ def corridor(
     as_json: JsonOption = False,
     units: UnitsOption = Units.SI,
 ) -> None:
-    """Map the optima over a corridor of entries, with the control's gradients."""
+    """Map the optima and their gradients over a corridor."""
     loaded = skipline.load_scenario(scenario, parse_settings(settings))
     with showing_progress() as progress:
         mapped = skipline.corridor(

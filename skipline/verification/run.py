@@ -85,6 +85,6 @@ def verify(groups: str | Iterable[str] | None = None, *, progress: Progress = si
 def _checks_of(group: Group) -> Iterator[Check]:
     module, function = group.function.split(".")
     try:
-        yield from getattr(import_module(f"skipline.verify.{module}"), function)()
+        yield from getattr(import_module(f"skipline.verification.{module}"), function)()
     except ComputationError as error:
         yield Check("The rest of this group", "not solved", reference="solved", note=str(error))
