@@ -22,7 +22,8 @@ from guidance.onboard.alternatives.predictor_corrector import (
 )
 from guidance.onboard.plugin import Plugin
 from guidance.onboard.surface import Progress, progress_at
-from guidance.optimal.corridor import CorridorPlan, map_corridor
+from guidance.optimal.corridor import map_corridor
+from guidance.optimal.corridor_cases import CorridorPlan
 from guidance.workers import worker_pool
 
 _LEAST_MISS = 1.0  # m/s and m; a plan may have exact ends

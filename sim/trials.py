@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from guidance.arrays import Columns, Floats
-from guidance.optimal.corridor import SOLVED
+from guidance.optimal.corridor_cases import SOLVED
 from sim.cases import ENTRY_FIELDS, Cases
 from sim.flight import FlightSetup, fly_cases
 from sim.status import FlightStatus

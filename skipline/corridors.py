@@ -11,7 +11,8 @@ import numpy as np
 from guidance.model.problem import EntryState
 from guidance.optimal import corridor_data
 from guidance.optimal.arcs import Kicks
-from guidance.optimal.corridor import SOLVED, CorridorPlan, map_corridor, map_entries
+from guidance.optimal.corridor import map_corridor, map_entries
+from guidance.optimal.corridor_cases import SOLVED, CorridorPlan
 from guidance.optimal.corridor_data import CorridorData
 from guidance.progress import Progress, silent
 from guidance.workers import worker_pool
@@ -106,13 +107,8 @@ def _penalised_load_g(scenario: Scenario) -> float | None:
 
 
 def corridor_plan(scenario: Scenario) -> CorridorPlan:
-    section, entry = scenario.corridor, scenario.entry
-    speeds = section.speed_m_s or (0.974 * entry.speed_m_s, 1.026 * entry.speed_m_s)
-    angles = section.flight_path_angle_deg or (
-        1.36 * entry.flight_path_angle_deg,
-        0.9 * entry.flight_path_angle_deg,
-    )
-    altitudes = section.altitude_m or (0.88 * entry.altitude_m, 1.12 * entry.altitude_m)
+    section = scenario.corridor
+    speeds, angles, altitudes = scenario.corridor_box().values()
     low, high = (
         EntryState(*corner) for corner in zip(speeds, map(math.radians, angles), altitudes, strict=True)
     )

@@ -37,9 +37,11 @@ def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
 
 
 def design_differences(scenario: Scenario, law: Law) -> list[str]:
-    """The keys in which the scenario's design problem is not the one the law was fitted for."""
-    keys = differing_keys(scenario, Scenario.from_dict(law.scenario))
-    return [key for key in keys if key.partition(".")[0] in _DESIGN_SECTIONS]
+    """The keys in which the scenario is not the law's design problem, or enters outside its corridor."""
+    designed = Scenario.from_dict(law.scenario)
+    keys = [key for key in differing_keys(scenario, designed) if key.partition(".")[0] in _DESIGN_SECTIONS]
+    spans = zip(designed.corridor_box().items(), scenario.entry.model_dump().values(), strict=True)
+    return keys + [key for (key, span), value in spans if not min(span) <= value <= max(span)]
 
 
 def flight_setup(scenario: Scenario, law: str | Path | Law | None = None) -> FlightSetup:

@@ -11,6 +11,7 @@ from skipline.cli.options import (
     ScenarioArgument,
     SetOption,
     UnitsOption,
+    WorkersOption,
     parse_settings,
 )
 from skipline.cli.screen import print_fields, print_json, print_table
@@ -34,7 +35,7 @@ def compare(
     seed: Annotated[int, typer.Option(metavar="S", help="Chooses the cases.")] = 0,
     entries: EntriesOption = None,
     optimal: OptimalOption = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")] = None,
+    workers: WorkersOption = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the comparison in DIR.")] = False,
     settings: SetOption = None,
     as_json: JsonOption = False,

@@ -13,9 +13,9 @@ from skipline.cli.options import (
     ScenarioArgument,
     SetOption,
     UnitsOption,
+    WorkersOption,
     parse_settings,
 )
-from skipline.cli.pipeline import WorkersOption
 from skipline.cli.screen import print_result
 from skipline.cli.terminal import showing_progress
 from skipline.fields import Units

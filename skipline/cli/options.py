@@ -31,6 +31,13 @@ UnitsOption = Annotated[
 HistoryOption = Annotated[
     Path | None, typer.Option("--history", metavar="FILE.csv", help="Write the time history to this file.")
 ]
+LawOption = Annotated[
+    str | None, typer.Option("--law", metavar="LAW", help="A shipped law's name, or a law file.")
+]
+WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
+]
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, str]:

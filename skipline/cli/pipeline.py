@@ -10,9 +10,12 @@ from skipline.cli.options import (
     DEFAULT_SCENARIO,
     HistoryOption,
     JsonOption,
+    LawOption,
     ScenarioArgument,
+    SchedulerOption,
     SetOption,
     UnitsOption,
+    WorkersOption,
     parse_settings,
 )
 from skipline.cli.screen import print_result
@@ -23,11 +26,6 @@ from skipline.outputs import check_writable
 if TYPE_CHECKING:
     from skipline.trajectory import Trajectory
 
-LawOption = Annotated[
-    str | None, typer.Option("--law", metavar="LAW", help="A shipped law's name, or a law file.")
-]
-WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")]
-
 
 def corridor(
     out: Annotated[Path, typer.Option("--out", metavar="DATA", help="Folder for the data.")],
@@ -37,9 +35,7 @@ def corridor(
         typer.Option(metavar="FILE.csv", help="Map just the exact optima from these entry states."),
     ] = None,
     workers: WorkersOption = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
-    ] = None,
+    scheduler: SchedulerOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
     units: UnitsOption = Units.SI,

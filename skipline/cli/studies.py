@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from skipline.cli.options import HistoryOption, JsonOption, SetOption, UnitsOption, parse_settings
+from skipline.cli.options import (
+    HistoryOption,
+    JsonOption,
+    LawOption,
+    SchedulerOption,
+    SetOption,
+    UnitsOption,
+    WorkersOption,
+    parse_settings,
+)
 from skipline.cli.screen import print_fields, print_json, print_result, print_table
 from skipline.cli.terminal import showing_progress
 from skipline.fields import Units
@@ -40,15 +49,11 @@ def montecarlo(
         str | None, typer.Option("-n", "--cases", metavar="N", help="Number of cases.  [default: 10000]")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="S", help="Chooses the cases.  [default: 0]")] = None,
-    law: Annotated[
-        str | None, typer.Option("--law", metavar="LAW", help="A shipped law's name, or a law file.")
-    ] = None,
+    law: LawOption = None,
     entries: EntriesOption = None,
     optimal: OptimalOption = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")
-    ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish the study in DIR.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the study in DIR.")] = False,
     settings: SetOption = None,

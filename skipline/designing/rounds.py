@@ -13,7 +13,8 @@ from fits.law import Law
 from fits.law_file import save_law
 from fits.progress_choice import best_progress_weights
 from guidance.arrays import Columns
-from guidance.optimal.corridor import SOLVED, CorridorMap, joined, map_around, map_corridor, survey
+from guidance.optimal.corridor import CorridorMap, joined, map_around, map_corridor, survey
+from guidance.optimal.corridor_cases import SOLVED
 from guidance.optimal.corridor_data import CorridorData
 from guidance.progress import Progress, silent
 from guidance.workers import WorkerPool, worker_pool

@@ -180,6 +180,16 @@ class Scenario(BaseScenario):
         """What a study draws its cases from."""
         return self.dispersions.build(self.entry.model_dump())
 
+    def corridor_box(self) -> dict[str, tuple[float, float]]:
+        """The lowest and highest entry that a corridor covers, by key; in SI and degrees."""
+        section, entry = self.corridor, self.entry
+        angle_deg = entry.flight_path_angle_deg
+        return {
+            "entry.speed": section.speed_m_s or (0.974 * entry.speed_m_s, 1.026 * entry.speed_m_s),
+            "entry.flight_path_angle": section.flight_path_angle_deg or (1.36 * angle_deg, 0.9 * angle_deg),
+            "entry.altitude": section.altitude_m or (0.88 * entry.altitude_m, 1.12 * entry.altitude_m),
+        }
+
     def tolerance(self) -> Tolerance:
         """What a study counts as a success."""
         success, load_g = self.success, self.limits.load_g

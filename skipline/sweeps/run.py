@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from guidance.errors import ComputationError, InputError
-from guidance.optimal.corridor import SOLVED
+from guidance.optimal.corridor_cases import SOLVED
 from guidance.progress import Progress, silent
 from skipline.scenario import BaseScenario, Scenario, load_capsule
 from skipline.sweeps.family import Family, Point

@@ -119,6 +119,8 @@ def test_a_law_flown_outside_its_design_says_so(caplog):
     flown = skipline.fly(skipline.load_scenario(overrides={"vehicle.mass": "5000 kg"}))
     assert not flown.law_fits_scenario
     assert "not designed for this scenario, which differs in vehicle.mass" in caplog.text
+    assert not skipline.fly(skipline.load_scenario(overrides={"entry.speed": "7.6 km/s"})).law_fits_scenario
+    assert "differs in entry.speed" in caplog.text
     caplog.clear()
     assert skipline.fly(skipline.load_scenario(overrides={"truth.atmosphere": "us1976"})).law_fits_scenario
     assert not caplog.text
