@@ -23,7 +23,7 @@ from guidance.model.planar import (
     state_rates,
 )
 from guidance.model.problem import EntryProblem, EntryState
-from guidance.optimal.solver import Optimum, halved, solve_optimum
+from guidance.optimal.solver import Optimum, solve_optimum
 from sim.cases import ENTRY_FIELDS
 from sim.sampling import Sampler
 
@@ -110,7 +110,7 @@ def measure() -> dict[str, float]:
         for speed, angle, altitude in zip(*(cases.values[name] for name in ENTRY_FIELDS), strict=True)
     )
     centre = solve_optimum(replace(problem, entry=middle))
-    fine = Optimum(centre.problem, halved(halved(halved(centre.extremal))))
+    fine = Optimum(centre.problem, centre.extremal.subdivided(8))
 
     def shoot(start: Optimum) -> Floats:
         return np.array([solve_optimum(replace(problem, entry=entry), start).heat_j_m2 for entry in entries])

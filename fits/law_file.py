@@ -12,7 +12,7 @@ import numpy as np
 
 from fits.law import DesignModel, Feedback, Law
 from guidance.errors import InputError
-from guidance.files import atomic_path
+from guidance.files import atomic_path, check_format_version
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.planar import Aerodynamics
 from guidance.model.problem import Planet
@@ -102,11 +102,7 @@ def law_from_bytes(data: bytes, origin: str = "the law") -> Law:
         document = json.loads(members.pop(_DOCUMENT), parse_constant=_refuse_constant)
         if document["format"] != FORMAT:
             raise ValueError(f"its format is {document['format']!r}")
-        if (version := document["format_version"]) != FORMAT_VERSION:
-            raise InputError(
-                f"{origin} has format version {version!r}, and this release reads up to {FORMAT_VERSION}; "
-                "upgrade Skipline"
-            )
+        check_format_version(origin, document["format_version"], FORMAT_VERSION)
         arrays = {
             name.removesuffix(".npy"): np.load(io.BytesIO(member), allow_pickle=False)
             for name, member in members.items()

@@ -1,11 +1,21 @@
-"""Writing files so that a crash or a full disk never leaves half of one."""
+"""Stored files: their version, and writing so that a crash or a full disk never leaves half of one."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from guidance.errors import InputError
+
 PARTIAL_SUFFIX = ".partial"
+
+
+def check_format_version(origin: object, version: object, readable: int) -> None:
+    if version != readable:
+        raise InputError(
+            f"{origin} has format version {version!r}, and this release reads up to {readable}; "
+            "upgrade Skipline"
+        )
 
 
 @contextmanager

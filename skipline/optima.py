@@ -113,11 +113,7 @@ def _shoot(scenario: Scenario, start: Any) -> ProblemResult:
 
     problem = scenario.problem()
     optimum = solve_optimum(problem, start)
-    nodes = np.arange(len(optimum.extremal.mesh))
-    rows = np.linspace(0, nodes[-1], _ROWS_PER_NODE * nodes[-1] + 1)
-    history = Optimum(
-        problem, optimum.extremal.on_mesh(np.interp(rows, nodes, optimum.extremal.mesh))
-    ).history()
+    history = Optimum(problem, optimum.extremal.subdivided(_ROWS_PER_NODE)).history()
     gradient = np.degrees(with_settled_gradients(optimum.extremal, most_halvings=4).control_gradient[0])
     summary = {
         **_path_figures(scenario, problem, history),

@@ -119,12 +119,12 @@ def _remember_slope(
 
 
 @kernel("the shooting solver")
-def follow(family: Family, path: Floats, first_step: float) -> tuple[float, Linearisation]:
+def follow(family: Family, path: Floats) -> tuple[float, Linearisation]:
     """Carry `path`, in place, from the first problem towards the second. Returns how far it got, 0 to 1."""
     nodes = len(path)
     linear = Linearisation(new_segments(nodes), np.empty((nodes, 3, CONDITION_SIZE)), np.empty((nodes, 6)))
     known_at, slopes, trial = np.zeros(4), np.zeros((4, nodes, 6)), np.empty((nodes, 6))
-    reached, step, known, effort = 0.0, first_step, 0, 1
+    reached, step, known, effort = 0.0, 1.0, 0, 1
     for _ in range(_MOST_STEPS):
         if effort:
             _remember_slope(family, reached, path, linear, known_at, slopes)

@@ -13,6 +13,7 @@ import numpy as np
 
 from guidance.arrays import Columns
 from guidance.errors import InputError
+from guidance.files import check_format_version
 
 FORMAT = "skipline-corridor"
 FORMAT_VERSION = 1
@@ -91,11 +92,7 @@ def load_corridor(folder: Path) -> CorridorData:
         )
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
-        if (version := manifest["format_version"]) != FORMAT_VERSION:
-            raise InputError(
-                f"{folder} has format version {version!r}, and this release reads up to {FORMAT_VERSION}; "
-                "upgrade Skipline"
-            )
+        check_format_version(folder, manifest["format_version"], FORMAT_VERSION)
         for name in (CASES, PATHS):
             if _sha256(folder / name) != manifest["sha256"][name]:
                 raise ValueError(f"{name} was changed after it was written: its checksum differs")

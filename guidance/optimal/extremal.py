@@ -60,11 +60,11 @@ class Extremal:
         family, path = Family(constants, constants, air, air, mesh, scales), np.array(guess, order="C")
         if not approach(family, path):
             raise ComputationError("the shooting solver did not converge from its first guess")
-        return cls._followed(family, path, 1.0)
+        return cls._followed(family, path)
 
     @classmethod
-    def _followed(cls, family: Family, path: Floats, first_step: float) -> "Extremal":
-        reached, linear = follow(family, path, first_step)
+    def _followed(cls, family: Family, path: Floats) -> "Extremal":
+        reached, linear = follow(family, path)
         if reached < 1.0:
             raise ContinuationError(reached)
         return cls(family.constants_to, family.air_to, family.mesh, family.scales, path, linear)
@@ -74,13 +74,18 @@ class Extremal:
         origin = self.constants.copy()
         origin[START : START + 3] = self.path[first_node, :3]
         family = Family(origin, constants, self.air, air or self.air, self.mesh[first_node:], self.scales)
-        return self._followed(family, self.path[first_node:].copy(), 1.0)
+        return self._followed(family, self.path[first_node:].copy())
 
     def on_mesh(self, mesh: Floats) -> "Extremal":
         from scipy.interpolate import CubicHermiteSpline
 
         guess = CubicHermiteSpline(self.mesh, self.path, self.rates * self.constants[RANGE])(mesh)
         return self.near(self.constants, self.air, mesh, self.scales, guess)
+
+    def subdivided(self, parts: int) -> "Extremal":
+        """With every segment cut into equal parts."""
+        nodes = np.arange(len(self.mesh))
+        return self.on_mesh(np.interp(np.arange(parts * nodes[-1] + 1) / parts, nodes, self.mesh))
 
     def _rows(self, results: Floats, first: int, count: int = 1) -> Floats:
         return results[:, first : first + count].transpose(0, 2, 1).reshape(-1, count)[: len(self.mesh)]
@@ -120,9 +125,8 @@ class Extremal:
         """Continuous along the path, starting between -pi and pi."""
         sine, cosine = self._rows(self.linear.segments.terms, canonical.SIN_CONTROL, 2).T
         angle = np.arctan2(sine, cosine)
-        angle[1:] -= (
-            math.tau * np.rint(np.diff(angle) / math.tau).cumsum()
-        )  # np.unwrap, at a fifth of the cost
+        turns = np.rint(np.diff(angle) / math.tau).cumsum()  # np.unwrap, at a fifth of the cost
+        angle[1:] -= math.tau * turns
         return angle
 
     @cached_property

@@ -64,7 +64,7 @@ def is_resolved(extremal: Extremal) -> bool:
 def refined(extremal: Extremal) -> Extremal:
     """The first of ever finer meshes whose heat the next one confirms."""
     for _ in range(_MOST_HALVINGS):
-        finer = halved(extremal)
+        finer = extremal.subdivided(2)
         if abs(finer.heat_j_m2[-1] / extremal.heat_j_m2[-1] - 1) < HEAT_TOLERANCE:
             return extremal
         extremal = finer
@@ -75,7 +75,7 @@ def with_settled_gradients(extremal: Extremal, most_halvings: int) -> Extremal:
     """Gradients feel the curvature of ln(density), so in layered air they need more nodes than the heat."""
     for _ in range(most_halvings):
         try:
-            finer = halved(extremal)
+            finer = extremal.subdivided(2)
         except ComputationError:  # at a jump of the control there is no gradient to settle
             break
         coarse, fine = (
@@ -87,11 +87,6 @@ def with_settled_gradients(extremal: Extremal, most_halvings: int) -> Extremal:
             break
         extremal = finer
     return extremal
-
-
-def halved(extremal: Extremal) -> Extremal:
-    nodes = np.arange(len(extremal.mesh))
-    return extremal.on_mesh(np.interp(np.arange(2 * nodes[-1] + 1) / 2, nodes, extremal.mesh))
 
 
 def mesh_for(range_m: Floats, time_s: Floats, nodes: int = NODES) -> Floats:

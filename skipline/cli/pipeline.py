@@ -1,7 +1,7 @@
 """`skipline corridor`, `fit` and `fly`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -18,13 +18,10 @@ from skipline.cli.options import (
     WorkersOption,
     parse_settings,
 )
-from skipline.cli.screen import print_result
+from skipline.cli.screen import print_result, print_trajectory
 from skipline.cli.terminal import showing_progress
 from skipline.fields import Units
 from skipline.outputs import check_writable
-
-if TYPE_CHECKING:
-    from skipline.trajectory import Trajectory
 
 
 def corridor(
@@ -87,11 +84,4 @@ def fly(
     """Fly one undispersed entry with perfect sensors."""
     check_writable(history)
     result = skipline.fly(skipline.load_scenario(scenario, parse_settings(settings)), law=law)
-    _show(result, history, as_json, units)
-
-
-def _show(result: "Trajectory", history: Path | None, as_json: bool, units: Units) -> None:
-    if history:
-        result.save_history(history)
-    shown = {name: value for name, value in result.summary.items() if as_json or not isinstance(value, dict)}
-    print_result(shown, as_json=as_json, units=units)
+    print_trajectory(result, history, as_json=as_json, units=units)

@@ -3,10 +3,15 @@
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from skipline.cli.terminal import printable
 from skipline.fields import Units, describe, format_fields
 from skipline.outputs import to_json
+
+if TYPE_CHECKING:
+    from skipline.trajectory import Trajectory
 
 _INDENT = _GAP = "  "
 
@@ -19,6 +24,14 @@ def print_result(
         print_json(fields)
     else:
         print_fields(fields, units, title)
+
+
+def print_trajectory(result: "Trajectory", history: Path | None, *, as_json: bool, units: Units) -> None:
+    """Save the history if one was asked for, and print the summary. Its nested parts are for JSON only."""
+    if history:
+        result.save_history(history)
+    shown = {name: value for name, value in result.summary.items() if as_json or not isinstance(value, dict)}
+    print_result(shown, as_json=as_json, units=units)
 
 
 def print_json(result: Mapping[str, object]) -> None:

@@ -15,7 +15,7 @@ from skipline.cli.options import (
     UnitsOption,
     parse_settings,
 )
-from skipline.cli.screen import print_result
+from skipline.cli.screen import print_trajectory
 from skipline.fields import Units
 from skipline.outputs import check_writable
 from skipline.plots.files import check_plot_path
@@ -46,7 +46,4 @@ def solve(
     result = skipline.solve(skipline.load_scenario(scenario, parse_settings(settings)), method=method)
     if plot:
         result.save_plot(plot, units=units)
-    if history:
-        result.save_history(history)
-    shown = {name: value for name, value in result.summary.items() if as_json or not isinstance(value, dict)}
-    print_result(shown, as_json=as_json, units=units)
+    print_trajectory(result, history, as_json=as_json, units=units)
