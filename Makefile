@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: run test lint benchmarks laws lowest nudged
+.PHONY: run test lint benchmarks laws rivals lowest nudged
 
 run: $(VENV)/has-skipline
 	$(BIN)/python run_montecarlo.py $(ARGS)
@@ -40,6 +40,10 @@ laws: $(VENV)/has-skipline
 	  $(BIN)/skipline design $$name --restart --out fits/laws/$$name.law; \
 	  rm -r fits/laws/$$name.law.design; \
 	done
+
+# Tunes the banked rivals for the built-in missions again.
+rivals: $(VENV)/has-skipline
+	$(BIN)/python -m skipline.vehicles.banked.tuned_rivals $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 import skipline
-from benchmarks.c_flights import CComputer, Shadowed, fly_computer, gcc, report_entries, worst_misses
+from benchmarks.c_flights import CComputer, Shadowed, gcc, report_entries, worst_misses
 from sim.planar.flight import fly_cases
-from skipline.commands.export.bench import PythonComputer
 from skipline.commands.export.literals import Precision
+from skipline.commands.export.planar.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup
 
 PRECISIONS: tuple[Precision, ...] = ("double", "float")
@@ -34,8 +34,8 @@ def compiled_bytes(folder: Path) -> dict[str, float]:
     frames = (folder / "skipline.su").read_text().splitlines()
     return {
         "code_bytes": total(".text"),
-        "constant_bytes": total(".rodata"),
-        "global_bytes": total(".data", ".bss"),
+        "constant_bytes": total(".rodata", ".data.rel.ro"),
+        "global_bytes": total(".data", ".bss") - total(".data.rel.ro"),  # that is constant once loaded
         "stack_bytes": sum(int(line.split("\t")[1]) for line in frames),
     }
 
@@ -50,7 +50,7 @@ def _timing(folder: Path) -> dict[str, float]:
 def _flights(folder: Path, precision: Precision) -> dict[str, float]:
     setup, cases = flight_setup(skipline.load_scenario()), report_entries()
     both = Shadowed(CComputer(folder, precision), PythonComputer(setup.flight.loaded))
-    flown, simulated = fly_computer(setup, cases, both), fly_cases(setup, cases)
+    flown, simulated = fly_on_bench(setup, cases, both), fly_cases(setup, cases)
     speed_ft_s, altitude_ft = worst_misses(flown)
     return {
         "from_python_rad": float(np.max(both.differences_rad)),

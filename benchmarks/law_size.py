@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 import skipline
-from benchmarks.c_flights import CComputer, dispersed_cases, fly_computer, report_entries, worst_misses
+from benchmarks.c_flights import CComputer, dispersed_cases, report_entries, worst_misses
 from benchmarks.exported_c import compiled_bytes
 from fits.law import Law
 from sim.planar.model import PlanarModel
 from sim.planar.tolerance import Tolerance
 from sim.study.evaluate import fly_and_judge
+from skipline.commands.export.planar.bench import fly_on_bench
 from skipline.commands.verify.lunar_return import HEAT_UNIT, report_cases
 from skipline.units import FOOT_M, HEAT
 from skipline.vehicles.planar.setups import flight_setup
@@ -35,7 +36,7 @@ def judge(law: Law) -> dict[str, float]:
         folder = Path(scratch)
         skipline.export(law, out=folder, precision="float")
         size = sum(compiled_bytes(folder).values())
-        flown = fly_computer(setup, report_entries(), CComputer(folder, "float"))
+        flown = fly_on_bench(setup, report_entries(), CComputer(folder, "float"))
     optimal_btu_ft2 = [case.reference_heat_btu_ft2 for case in report_cases()]
     speed_ft_s, altitude_ft = worst_misses(flown)
     tolerance = Tolerance(scenario.success.speed_tolerance_m_s, scenario.success.altitude_tolerance_m)

@@ -9,6 +9,7 @@ from guidance.model.ground import GroundMap
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.call_timing import CallTimes
 from sim.cases import CaseInputs, Cases
 from sim.goal import Goal
 from sim.results import Results
@@ -89,8 +90,8 @@ class FlightModel(ABC):
         """The `cases` and `paths` of corridor data: over the scenario's corridor, or from these entries."""
         raise InputError("this kind of vehicle has no optimiser, so its corridor cannot be mapped")
 
-    def time_per_call_s(self, cases: Cases) -> float | None:
-        """Of the control generator, over these cases' flights."""
+    def call_times(self, cases: Cases) -> CallTimes | None:
+        """Of its guidance, over these cases' flights."""
         return None
 
     def why_law_failed(self, case: Cases) -> str:

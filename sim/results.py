@@ -1,6 +1,7 @@
 """A model's declaration of its results. Summaries store it, so tables and plots need no vehicle."""
 
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Self
 
 from sim.goal import Goal, Miss
@@ -25,6 +26,10 @@ class Results:
         """Columns by label."""
         named = {part.capitalize(): f"{part}_{miss}" for part in PARTS}
         return {"Whole miss": miss} | {label: name for label, name in named.items() if name in self.errors}
+
+    def within(self, columns: Collection[str]) -> Self:
+        """For a table from an earlier release, which may lack a burden."""
+        return replace(self, burdens=tuple(name for name in self.burdens if name in columns))
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"misses": [miss._asdict() for miss in self.misses]}

@@ -17,11 +17,11 @@ from guidance.model.profile import Profile
 from guidance.model.vectors import Vec
 from guidance.onboard.banked.computer import LAW_INPUTS, Loaded
 from guidance.onboard.banked.lateral import Lateral
-from guidance.onboard.estimator import FilterTuning
+from guidance.onboard.banked.senses import Beliefs
+from guidance.onboard.estimator import FROZEN, FilterTuning
 from guidance.runtime.errors import InputError
 
 _SPLINES = ("air", "log_drag_m2_kg", "lift_to_drag")
-_SHARE_PROGRESS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _DRAG_PRIOR, _LIFT_TO_DRAG_PRIOR = 0.1, 0.06
 
 
@@ -44,6 +44,29 @@ class Settings(NamedTuple):
     drag_noise_m_s2: float = 0.2
 
 
+def filters_of(own: Any, adaptive: bool) -> tuple[FilterTuning, FilterTuning]:
+    """Of drag and of lift-to-drag. `own` is `Settings`, or a rival's knobs of the same names."""
+    if not adaptive:
+        return FROZEN, FROZEN
+    drag = FilterTuning(_DRAG_PRIOR, own.drag_drift_per_root_s, own.drag_noise_m_s2, 0.03)
+    return drag, FilterTuning(_LIFT_TO_DRAG_PRIOR, 0.001, 0.2, 0.03)
+
+
+def lateral_of(own: Any, roll_limits: RollLimits) -> Lateral:
+    """`own` is as for `filters_of`."""
+    shares = [getattr(own, name) for name in SHARES]
+    return Lateral(
+        share=Profile.through(np.linspace(0, 1, len(shares)), shares, cells=len(shares) - 1),
+        floor_m=own.floor_m,
+        through_down_above_rad=math.radians(own.through_down_above_deg),
+        anticipation=own.anticipation,
+        roll_limits=roll_limits,
+    )
+
+
+SHARES = tuple(name for name in Settings._fields if name.startswith("share_"))
+
+
 @dataclass(frozen=True, eq=False)
 class OnboardModel:
     problem_name: ClassVar[str] = "banked-capsule"
@@ -64,32 +87,18 @@ class OnboardModel:
                 f"the law takes {', '.join(feedback.input_names)}, but the banked capsule's computer "
                 f"gives {', '.join(LAW_INPUTS)}"
             )
-        own, frozen, rows = self.settings, FilterTuning(0.0, 0.0, 1.0, 0.0), len(self.to_go_m)
-        drag_filter = FilterTuning(_DRAG_PRIOR, own.drag_drift_per_root_s, own.drag_noise_m_s2, 0.03)
-        reach_m, drift_m = self.to_go_m.T
-        lateral = Lateral(
-            to_go_m=Profile.through(np.linspace(0, 1, rows), reach_m, drift_m, cells=rows - 1),
-            share=Profile.through(
-                _SHARE_PROGRESS, own[: len(_SHARE_PROGRESS)], cells=len(_SHARE_PROGRESS) - 1
-            ),
-            floor_m=own.floor_m,
-            through_down_above_rad=math.radians(own.through_down_above_deg),
-            anticipation=own.anticipation,
-            roll_limits=self.roll_limits,
-        )
+        own, rows, (reach_m, drift_m) = self.settings, len(self.to_go_m), self.to_go_m.T
         return Loaded(
-            planet=self.planet,
-            track=self.track,
+            beliefs=Beliefs(
+                self.planet, self.track, self.site, *filters_of(own, adaptive), float(interval_s)
+            ),
             course=self.course,
-            site=self.site,
             surface=feedback.surface,
             trusted_radius=own.trusted_radius,
             lead_s=own.lead_s,
             smoothing_s=own.smoothing_s,
-            lateral=lateral,
-            drag_filter=drag_filter if adaptive else frozen,
-            lift_to_drag_filter=FilterTuning(_LIFT_TO_DRAG_PRIOR, 0.001, 0.2, 0.03) if adaptive else frozen,
-            interval_s=float(interval_s),
+            to_go_m=Profile.through(np.linspace(0, 1, rows), reach_m, drift_m, cells=rows - 1),
+            lateral=lateral_of(own, self.roll_limits),
         )
 
     def contents(self) -> Contents:

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-import numpy as np
-
 from fits.feedback import Feedback
 from fits.law_file import Contents, numbers
 from guidance.model.air import Air
@@ -13,9 +11,9 @@ from guidance.model.atmosphere import Atmosphere
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.model.planar.equations import Aerodynamics
 from guidance.model.planar.problem import EntryProblem, Planet
-from guidance.onboard.estimator import FilterTuning
+from guidance.onboard.estimator import FROZEN, FilterTuning
 from guidance.onboard.planar.computer import LAW_INPUTS, Loaded
-from guidance.onboard.planar.plugin import Plugin
+from guidance.onboard.plugin import no_plugin
 from guidance.runtime.errors import InputError
 
 ENVELOPE = ("range_m", "altitude_low_m", "altitude_high_m", "speed_low_m_s", "speed_high_m_s")
@@ -51,7 +49,6 @@ class DesignModel:
                 f"the law takes {', '.join(feedback.input_names)}, but the planar capsule's computer "
                 f"gives {', '.join(LAW_INPUTS)}"
             )
-        frozen = FilterTuning(0.0, 0.0, 1.0, 0.0)
         return Loaded(
             planet=self.planet,
             air=Air.of(self.atmosphere),
@@ -60,12 +57,12 @@ class DesignModel:
             surface=feedback.surface,
             squares_speed=feedback.squares_speed,
             control_range=feedback.control_range,
-            drag_filter=self.drag_filter if adaptive else frozen,
-            lift_to_drag_filter=self.lift_to_drag_filter if adaptive else frozen,
+            drag_filter=self.drag_filter if adaptive else FROZEN,
+            lift_to_drag_filter=self.lift_to_drag_filter if adaptive else FROZEN,
             interval_s=float(interval_s),
             longest_interval_s=float(interval_s),
             load_limit_m_s2=(self.load_limit_g or math.inf) * STANDARD_GRAVITY_M_S2,
-            plugin=Plugin(0, np.zeros(0)),
+            plugin=no_plugin(),
         )
 
     def contents(self) -> Contents:

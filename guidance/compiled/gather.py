@@ -8,8 +8,8 @@ from numba.core import types
 from numba.extending import intrinsic
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.jit import routine
-from guidance.compiled.lanes import address, cubic, on_lanes
+from guidance.compiled.jit import formula, routine
+from guidance.compiled.lanes import address, cubic, element, on_lanes
 from guidance.compiled.vector_types import Vector, broadcast, indices
 
 BLOCK = 8
@@ -61,8 +61,14 @@ def _gather_four(typing: Any, table: Any, offset: Vector) -> Any:
 @on_lanes(lambda table, offset: _gather_four(table, offset))
 def gather_four(table: np.ndarray, offset: Real) -> tuple[Real, Real, Real, Real]:
     """Four consecutive elements from a flat offset, given as a whole float. The caller keeps it in range."""
-    start = int(offset)
-    return table.flat[start], table.flat[start + 1], table.flat[start + 2], table.flat[start + 3]
+    at = int(offset)
+    return element(table, at), element(table, at + 1), element(table, at + 2), element(table, at + 3)
+
+
+@formula
+def row_of_four(table: Floats, row: Real) -> tuple[Real, Real, Real, Real]:
+    """From a table with four columns; `row` is a whole float that the caller keeps in range."""
+    return gather_four(table, 4.0 * row)
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
@@ -112,8 +118,12 @@ def block_of_cubics(
 ) -> tuple[Real, ...]:
     """BLOCK cubics at each lane's place. Their coefficients, (4, BLOCK), lie at that lane's start + shift."""
 
+    start, place = starts[0] + shift, places[0]
+
     def value(k: int) -> float:
-        at = starts[0] + shift + k
-        return cubic(table[at], table[at + BLOCK], table[at + 2 * BLOCK], table[at + 3 * BLOCK], places[0])
+        c0, c1 = element(table, start + k), element(table, start + k + BLOCK)
+        return cubic(
+            c0, c1, element(table, start + k + 2 * BLOCK), element(table, start + k + 3 * BLOCK), place
+        )
 
     return value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)

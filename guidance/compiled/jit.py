@@ -8,12 +8,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from guidance.compiled.kernel_cache import attach_cache
 from guidance.runtime.stopping import off_main_thread, stop_if_asked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False}
 
 
 def formula(function: Function) -> Function:
@@ -21,11 +22,29 @@ def formula(function: Function) -> Function:
 
     It does no reference counting, so it cannot allocate, and may return an array only to another formula.
     """
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(Function, register_jitable(**INLINED)(function))
+
+
+def by_kind(function: Callable[..., Any]) -> Any:
+    """A formula that has a version for each class of its first argument, a named tuple in compiled code.
+
+    Versions are added as for `functools.singledispatch`, with the class as the decorator's argument. A kernel
+    is compiled for one class, and its module must import that version, or the cache will not watch it.
+    """
+    generic = functools.singledispatch(function)
+    overload(generic, jit_options=INLINED, strict=False)(
+        lambda *arguments: generic.dispatch(arguments[0].instance_class)
+    )
+    return generic
+
+
+def subformula(function: Function) -> Function:
+    """Like `formula`, for one that is called from several places and is too large to copy into each."""
+    return cast(Function, register_jitable(error_model="numpy", forceinline=False, _nrt=False)(function))
 
 
 def routine(function: Function) -> Function:
-    """Like `formula`, for a function that allocates or is too large to inline."""
+    """Like `formula`, for a function that allocates."""
     return cast(Function, register_jitable(error_model="numpy", forceinline=False, _nrt=True)(function))
 
 

@@ -1,7 +1,7 @@
 """Operations that mean the same on one float and on a vector of lanes.
 
 Each is written for a float, which is what Python and scalar kernels run, and has a vector form for
-kernels that pass lanes. Arrays are C-contiguous and are not bounds-checked by the vector forms.
+kernels that pass lanes. Arrays are C-contiguous and are not bounds-checked in compiled code.
 """
 
 from collections.abc import Callable
@@ -13,11 +13,10 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, overload
 
 from guidance.arrays import Real
-from guidance.compiled.jit import formula
+from guidance.compiled.jit import INLINED, formula
 from guidance.compiled.vector_types import Vector, broadcast, common_vector, indices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False}
 
 
 def on_lanes(vector_form: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -132,8 +131,7 @@ def _total(typing: Any, x: Vector) -> Any:
 
 
 @intrinsic
-def reinterpret(typing: Any, x: Any) -> Any:
-    """The bits of float64 as uint64, or back; on one number or on lanes. For kernels only."""
+def _reinterpret(typing: Any, x: Any) -> Any:
     element = types.uint64 if getattr(x, "element", x) == types.float64 else types.float64
     result = x.of(element) if isinstance(x, Vector) else element
 
@@ -141,6 +139,46 @@ def reinterpret(typing: Any, x: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(result))
 
     return result(x), emit
+
+
+def reinterpret(x: Real) -> Real:
+    """The bits of float64 as uint64, or back."""
+    return x.view(np.uint64 if x.dtype == np.float64 else np.float64)
+
+
+overload(reinterpret, jit_options=INLINED, strict=False)(lambda *_: lambda x: _reinterpret(x))
+
+
+@intrinsic
+def _element(typing: Any, array: Any, offset: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        pointee = context.get_data_type(array.dtype)
+        return builder.load(address(context, builder, array, values[0], values[1], pointee))
+
+    return array.dtype(array, types.intp), emit
+
+
+@intrinsic
+def _set_element(typing: Any, array: Any, offset: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        builder.store(values[2], address(context, builder, array, values[0], values[1], values[2].type))
+
+    return types.none(array, types.intp, array.dtype), emit
+
+
+def element(array: np.ndarray, offset: int) -> Real:
+    """At a flat offset. numba's own indexing would test every one for being negative."""
+    return array.flat[offset]
+
+
+def set_element(array: np.ndarray, offset: int, value: Real) -> None:
+    array.flat[offset] = value
+
+
+overload(element, jit_options=INLINED, strict=False)(lambda *_: lambda array, offset: _element(array, offset))
+overload(set_element, jit_options=INLINED, strict=False)(
+    lambda *_: lambda array, offset, value: _set_element(array, offset, value)
+)
 
 
 @on_lanes(lambda like: _width(like))
@@ -152,19 +190,19 @@ def width(like: Real) -> int:
 @on_lanes(lambda like, value: _fill(like, value))
 def fill(like: Real, value: Real) -> Real:
     """`value` in every lane."""
-    return float(value)
+    return np.float64(value)
 
 
 @on_lanes(lambda like, array, offset: _load(like, array, offset))
 def load(like: Real, array: np.ndarray, offset: int) -> Real:
     """Consecutive elements, from a flat offset on."""
-    return array.flat[offset]
+    return element(array, offset)
 
 
 @on_lanes(lambda array, offset, value: _store(array, offset, value))
 def store(array: np.ndarray, offset: int, value: Real) -> None:
     """The reverse of `load`."""
-    array.flat[offset] = value
+    set_element(array, offset, value)
 
 
 @on_lanes(lambda mask, if_true, if_false: _select(mask, if_true, if_false))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.gather import gather_four
+from guidance.compiled.gather import row_of_four
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import clamp, cubic, fill, floor
 from guidance.model.atmosphere import Atmosphere
@@ -27,11 +27,16 @@ class Air(NamedTuple):
 def _cell(air: Air, altitude_m: Real) -> tuple[Real, Real, Real, Real, Real]:
     position = (altitude_m - air.floor_m) * air.cells_per_m
     if len(air.cells) == 1:  # exponential air needs no look-up
-        zero = fill(altitude_m, 0.0)
-        return zero + air.cells[0, 0], zero + air.cells[0, 1], zero, zero, position
+        c0, c1, c2 = (
+            fill(altitude_m, air.cells[0, 0]),
+            fill(altitude_m, air.cells[0, 1]),
+            fill(altitude_m, 0.0),
+        )
+        return c0, c1, c2, c2, position
     index = floor(clamp(position, 0.0, len(air.cells) - 1.0))
-    c0, c1, c2, c3 = gather_four(air.cells, 4.0 * index)
-    return c0, c1, c2, c3, position - index
+    c0, c1, c2, c3 = row_of_four(air.cells, index)
+    place = position - index
+    return c0, c1, c2, c3, place
 
 
 @formula
@@ -45,8 +50,6 @@ def log_density(air: Air, altitude_m: Real) -> Real:
 def log_density_with_slopes(air: Air, altitude_m: Real) -> tuple[Real, Real, Real]:
     """ln(density) and its first and second derivatives by altitude."""
     c0, c1, c2, c3, t = _cell(air, altitude_m)
-    return (
-        cubic(c0, c1, c2, c3, t),
-        (c1 + t * (2.0 * c2 + 3.0 * t * c3)) * air.cells_per_m,
-        (2.0 * c2 + 6.0 * t * c3) * (air.cells_per_m * air.cells_per_m),
-    )
+    value, slope = cubic(c0, c1, c2, c3, t), (c1 + t * (2.0 * c2 + 3.0 * t * c3)) * air.cells_per_m
+    bend = (2.0 * c2 + 6.0 * t * c3) * (air.cells_per_m * air.cells_per_m)
+    return value, slope, bend

@@ -60,4 +60,5 @@ def altitude_and_up(planet: Ellipsoid, position: Vec) -> tuple[Real, Vec]:
         1.0 + bulge * position.z * position.z * (1.0 / polar),
     )
     up = unit(Vec(across * position.x, across * position.y, along * position.z))
-    return dot(position, up) - planet.radius_m * sqrt(1.0 - eccentricity_squared * up.z * up.z), up
+    altitude_m = dot(position, up) - planet.radius_m * sqrt(1.0 - eccentricity_squared * up.z * up.z)
+    return altitude_m, up

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.gather import gather_four
+from guidance.compiled.gather import row_of_four
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import clamp, fill, floor
 
@@ -43,7 +43,7 @@ def look_up(profile: Profile, place: Real) -> tuple[Real, Real]:
         return fill(place, profile.cells[0, 0]), fill(place, profile.cells[0, 2])
     position = clamp((place - profile.lowest) * profile.cells_per_unit, 0.0, len(profile.cells) - 1.0)
     cell = floor(position)
-    first, first_rise, second, second_rise = gather_four(profile.cells, 4.0 * cell)
+    first, first_rise, second, second_rise = row_of_four(profile.cells, cell)
     return first + (position - cell) * first_rise, second + (position - cell) * second_rise
 
 

@@ -2,7 +2,19 @@
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import clamp
+from guidance.compiled.lanes import clamp, on_lanes
+
+
+@on_lanes(lambda total, lost, change: (total + change, lost))
+def summed(total: Real, lost: Real, change: Real) -> tuple[Real, Real]:
+    """Kahan's sum: the new total, and what rounding took from it.
+
+    Flight code in single precision needs it, as it holds a position only to half a metre. Lanes are double.
+    """
+    owed = change + lost
+    reached = total + owed
+    lost = owed - (reached - total)
+    return reached, lost
 
 
 @formula

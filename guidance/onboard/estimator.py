@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import clamp, fill
+from guidance.compiled.lanes import clamp, fill, larger
 from guidance.model.forces import Forces
 
-_SCALE_BOUNDS = (0.25, 4.0)  # keeps the logarithm finite whatever the sensors say
+_LOWEST_SCALE, _HIGHEST_SCALE = 0.25, 4.0  # they keep the logarithm finite whatever the sensors say
+VACUUM_M_S2 = 1e-30  # with less drag than this in the model, a ratio would overflow in single precision
 
 
 class FilterTuning(NamedTuple):
@@ -19,6 +20,9 @@ class FilterTuning(NamedTuple):
     drift_per_root_s: float
     noise_m_s2: float  # of a 1 s reading; forces well below it teach the filter nothing
     relative_noise: float  # likewise, as a share of the drag
+
+
+FROZEN = FilterTuning(0.0, 0.0, 1.0, 0.0)  # holds a scale at 1
 
 
 class Estimate(NamedTuple):
@@ -45,7 +49,7 @@ def _updated(
     noise = tuning.noise_m_s2 * tuning.noise_m_s2 + relative * relative
     gain = variance * expected * interval_s / (variance * expected * expected * interval_s + noise)
     scale = estimate.scale + gain * (measured - estimate.scale * expected)
-    return Estimate(clamp(scale, _SCALE_BOUNDS[0], _SCALE_BOUNDS[1]), variance * (1.0 - gain * expected))
+    return Estimate(clamp(scale, _LOWEST_SCALE, _HIGHEST_SCALE), variance * (1.0 - gain * expected))
 
 
 @formula
@@ -60,6 +64,5 @@ def update_lift_to_drag(
     tuning: FilterTuning, estimate: Estimate, model: Forces, sensed: Forces, interval_s: Real
 ) -> Estimate:
     """The lift is expected from the sensed drag, so density errors cancel."""
-    return _updated(
-        tuning, estimate, sensed.drag * model.lift / model.drag, sensed.lift, sensed.drag, interval_s
-    )
+    expected = sensed.drag * model.lift / larger(model.drag, VACUUM_M_S2)
+    return _updated(tuning, estimate, expected, sensed.lift, sensed.drag, interval_s)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from guidance.arrays import Real
-from guidance.compiled.jit import formula
+from guidance.compiled.jit import by_kind, formula
 from guidance.compiled.lanes import fill
 
 
@@ -31,7 +31,7 @@ def extended(hold: Hold, control_rad: Real, interval_s: Real) -> Hold:
     return Hold(control_rad, first, second, third, interval_s, hold.interval_s)
 
 
-@formula
+@by_kind
 def held_control(hold: Hold, elapsed_s: Real) -> Real:
     """The command at a time since the interval began."""
     curve = hold.first + elapsed_s * (hold.second + (elapsed_s + hold.previous_interval_s) * hold.third)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import log
-from guidance.compiled.gather import BLOCK, aligned, block_of_cubics, gather_four
+from guidance.compiled.gather import BLOCK, aligned, block_of_cubics, row_of_four
 from guidance.compiled.jit import formula, routine
 from guidance.compiled.lanes import (
     absolute,
@@ -75,6 +75,12 @@ def frame_values(inputs: int) -> int:
 
 
 @formula
+def stations(surface: Surface) -> int:
+    """The progress at which the surface ends."""
+    return len(surface.cells)
+
+
+@formula
 def whole_blocks(count: int) -> int:
     return (count + BLOCK - 1) // BLOCK * BLOCK
 
@@ -99,10 +105,10 @@ def progress_at(progress: ProgressVariable, range_m: Real, speed_m_s: Real) -> R
 
 
 @formula
-def _locate(surface: Surface, progress: Real, frame_columns: int, work: Workspace) -> int:
+def locate(surface: Surface, progress: Real, frame_columns: int, work: Workspace) -> int:
     """Find each lane's segment and evaluate its frame. Returns the most terms that any lane has."""
     along = clamp(progress, 0.0, len(surface.cells) - 1e-9)
-    start, middle, stretch, terms = gather_four(surface.cells, 4.0 * floor(along))
+    start, middle, stretch, terms = row_of_four(surface.cells, floor(along))
     put(work.places, 0, (along - middle) * stretch)
     put(work.frame, 0, start)
     put(work.frame, 1, terms)
@@ -142,7 +148,7 @@ def _fill_polynomials(surface: Surface, index: int, framed: Real, work: Workspac
 
 
 @formula
-def _term(like: Real, surface: Surface, term: int, work: Workspace) -> Real:
+def term_of(like: Real, surface: Surface, term: int, work: Workspace) -> Real:
     first, second = surface.factors[np.uint64(term), 0], surface.factors[np.uint64(term), 1]
     product = get(like, work.basis, first) * get(like, work.basis, second)
     put(work.basis, term, product)
@@ -150,14 +156,14 @@ def _term(like: Real, surface: Surface, term: int, work: Workspace) -> Real:
 
 
 @formula
-def _sum_of_terms(like: Real, surface: Surface, frame_columns: int, terms: int, work: Workspace) -> Real:
+def sum_of_terms(like: Real, surface: Surface, frame_columns: int, terms: int, work: Workspace) -> Real:
     total = fill(like, 0.0)
     for first in range(0, terms, BLOCK):
         coefficients = block_of_cubics(
             like, surface.table, work.starts, 4 * (frame_columns + first), work.places
         )
         for k in range(BLOCK):
-            total += coefficients[k] * _term(like, surface, first + k, work)
+            total += coefficients[k] * term_of(like, surface, first + k, work)
     return total
 
 
@@ -170,14 +176,15 @@ def surface_control(
     The caller passes as many inputs as the surface has; the compiler knows a tuple's length.
     """
     frame_columns = whole_blocks(frame_values(len(inputs)))
-    terms = _locate(surface, progress, frame_columns, work)
+    terms = locate(surface, progress, frame_columns, work)
     _frame(inputs, work)
     reach = fill(progress, 0.0)
     for index in range(len(inputs)):
         framed = get(progress, work.frame, index)
         reach = larger(absolute(framed), reach)
         _fill_polynomials(surface, index, clamp(framed, -surface.input_limit, surface.input_limit), work)
-    return _sum_of_terms(progress, surface, frame_columns, terms, work), reach
+    control = sum_of_terms(progress, surface, frame_columns, terms, work)
+    return control, reach
 
 
 @formula
@@ -190,7 +197,7 @@ def radial_control(
     along its ray, and the control goes on from there along the straight line from the centre's.
     """
     frame_columns = whole_blocks(frame_values(len(inputs)))
-    terms = _locate(surface, progress, frame_columns, work)
+    terms = locate(surface, progress, frame_columns, work)
     _frame(inputs, work)
     reach = squared = control = fill(progress, 0.0)
     for index in range(len(inputs)):
@@ -201,6 +208,6 @@ def radial_control(
     for _ in range(2 if any_lane(outward > 1.0) else 1):  # at the edge, then at the centre
         for index in range(len(inputs)):
             _fill_polynomials(surface, index, pull * get(progress, work.frame, index), work)
-        control += weight * _sum_of_terms(progress, surface, frame_columns, terms, work)
+        control += weight * sum_of_terms(progress, surface, frame_columns, terms, work)
         pull, weight = fill(progress, 0.0), 1.0 - outward
     return control, reach

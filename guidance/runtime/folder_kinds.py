@@ -10,7 +10,8 @@ from guidance.runtime.formats import Format, check_shape
 Ledger: TypeAlias = dict[str, str | None]
 """Files by their names in a folder, each with its SHA-256 if that was recorded."""
 
-STUDY_CHUNK = re.compile(r"chunks/cases-(\d+)-(\d+)(?:-([0-9a-f]{16}))?\.parquet")  # too many to list
+_CHUNK_END = r"-(\d+)-(\d+)(?:-([0-9a-f]{16}))?\.parquet"
+CHUNK = re.compile(rf"chunks/(?:cases|optima|law\d+){_CHUNK_END}")  # too many for a record to list
 _STAGES = (
     r"(trial|held-out)-entries\.json|round-[1-9]\.law"
     r"|corridor-[1-5]/(corridor\.json|cases\.csv|paths\.parquet)"
@@ -48,7 +49,7 @@ STUDY = FolderKind(
     formats.STUDY,
     "study.json",
     r"cases\.(parquet|csv)|summary\.json|report\.html|[a-z-]+\.png"
-    rf"|inputs/(scenario\.toml|guidance\.law|entries\.csv|labels\.json)|{STUDY_CHUNK.pattern}",
+    rf"|inputs/(scenario\.toml|guidance\.law|entries\.csv|labels\.json)|chunks/cases{_CHUNK_END}",
     repaired=("cases.parquet", "summary.json"),
 )
 COMPARISON = FolderKind(
@@ -58,6 +59,14 @@ COMPARISON = FolderKind(
     "comparison.json",
     r"comparison\.(csv|html|png)|comparison-scenario\.toml|law-\d+\.(parquet|csv)",
 )
+COMPARISON_STAGES = FolderKind(
+    "compare",
+    "an unfinished comparison",
+    formats.COMPARISON_STAGES,
+    "stages.json",
+    rf"inputs/(scenario\.toml|laws\.json|entries\.csv|labels\.json)|knobs-[a-z-]+\.json"
+    rf"|chunks/(optima|law\d+){_CHUNK_END}",
+)
 CORRIDOR = FolderKind(
     "corridor", "corridor data", formats.CORRIDOR, "corridor.json", r"cases\.csv|paths\.parquet"
 )
@@ -65,7 +74,7 @@ DESIGN = FolderKind("design", "a design folder", formats.DESIGN, "design.json", 
 EXPORT = FolderKind(
     "export", "an export", formats.EXPORT, "export.json", r"(skipline|selftest)\w*\.[ch]", refuses_edits=True
 )
-KINDS = (STUDY, COMPARISON, CORRIDOR, DESIGN, EXPORT)
+KINDS = (STUDY, COMPARISON, COMPARISON_STAGES, CORRIDOR, DESIGN, EXPORT)
 
 
 def ledger_of(record: dict[str, Any]) -> Ledger:
@@ -98,4 +107,8 @@ def _claims(kind: FolderKind, record: Path, name: str) -> bool:
     except ValueError:  # damaged or from a later release: whatever might be its own is spared
         is_ours = kind.format.name.encode() in content
         return is_ours and (name == kind.record or bool(re.fullmatch(kind.names, name)))
-    return name == kind.record or name in listed or (kind == STUDY and bool(STUDY_CHUNK.fullmatch(name)))
+    return (
+        name == kind.record
+        or name in listed
+        or bool(CHUNK.fullmatch(name) and re.fullmatch(kind.names, name))
+    )

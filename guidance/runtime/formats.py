@@ -52,6 +52,7 @@ CORRIDOR = Format("skipline-corridor", 1)
 LAW = Format("skipline-law", 2)
 STUDY = Format("skipline-study", 2, "version")
 COMPARISON = Format("skipline-comparison", 1, "version")
+COMPARISON_STAGES = Format("skipline-comparison-stages", 1)
 DESIGN = Format("skipline-design", 2)
 EXPORT = Format("skipline-export", 1)
 

@@ -1,17 +1,23 @@
 """The banked capsule's loop, for a vector of flights at a time: command, roll, truth, sensors, navigator."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import sincos
-from guidance.compiled.jit import formula, kernel, routine
+from guidance.compiled.jit import formula, routine
 from guidance.compiled.lanes import any_lane, clamp, fill, floor, negate, where, width
 from guidance.model.banked.roll import Manoeuvre, Roll, RollLimits, plan_roll, roll_at, smooth_until_s
 from guidance.model.vectors import Vec, added, scaled, turned_about_z
-from guidance.onboard.banked.computer import Loaded, first_memory, guide
-from guidance.onboard.banked.navigator import Reading, navigate, start_navigation
-from guidance.onboard.banked.schedule import Schedule, next_command, scheduled_bank_rad
-from guidance.onboard.surface import Workspace, new_workspace
+from guidance.onboard.banked.navigator import Navigation, Reading
+from guidance.onboard.banked.pilot import (
+    Cycle,
+    furthest_reach,
+    memory_at_entry,
+    navigation_after,
+    navigation_at_entry,
+    next_roll,
+    workspace_for,
+)
 from sim.banked.goal import Finish, outcome
 from sim.banked.lane_cases import Entry, LaneCases, read_lanes
 from sim.banked.records import Snapshot, first_tallies, sample_between, tallied
@@ -26,7 +32,7 @@ from sim.banked.vehicle import (
     longest_step_s,
     step,
 )
-from sim.lane_tables import log_first_lane, write_rows, zero_lanes
+from sim.lane_tables import log_first_lane, write_rows
 from sim.status import FLYING
 
 
@@ -35,9 +41,6 @@ class LoopSettings(NamedTuple):
 
     world: World
     roll_limits: RollLimits
-    schedule: Schedule
-    loaded: Loaded
-    is_guided: bool  # by the law that is loaded, and not by the schedule
     finish: Finish
     interval_s: float
     refinement: int  # divides every step
@@ -48,19 +51,23 @@ class Output(NamedTuple):
     tallies: Floats  # (Tallies, cases)
     reach: Floats  # (1, cases): how far out the law's inputs have been
     log: Floats  # (steps, Sample), for a single case; else empty
+    tape: Floats  # (cycles, TAPE_COLUMNS), likewise: what the pilot was told
+
+
+TAPE_COLUMNS = 10  # the time, then the navigator's position, velocity and sensed force
 
 
 @formula
-def _at_entry(
-    settings: LoopSettings, entry: Entry, capsule: Capsule, platform: Platform, bank_rad: Real
-) -> Snapshot:
+def _at_entry(world: World, capsule: Capsule, entry: Entry, bank_rad: Real) -> Motion:
     zero = fill(bank_rad, 0.0)
-    world, quiet = settings.world, Vec(zero, zero, zero)
     instant = evaluate(world, capsule, entry.position, entry.velocity, sincos(bank_rad))
-    sensed = sense(platform, instant.force, zero, quiet)
-    navigation = start_navigation(world.planet, entry.believed_position, entry.believed_velocity, sensed)
-    motion = Motion(entry.position, entry.velocity, zero, zero, instant)
-    return Snapshot(zero, motion, Roll(bank_rad, zero), navigation)
+    return Motion(entry.position, entry.velocity, zero, zero, instant)
+
+
+@formula
+def _record(tape: Floats, cycle: int, time_s: Real, now: Navigation) -> None:
+    if cycle < len(tape):
+        log_first_lane(tape, cycle, (time_s, *now.position[:], *now.velocity[:], *now.sensed[:]))
 
 
 @formula
@@ -103,6 +110,7 @@ def _step_end_s(settings: LoopSettings, plan: Manoeuvre, now: Snapshot, elapsed_
 @formula
 def _advanced(
     world: World,
+    pilot: Any,
     capsule: Capsule,
     platform: Platform,
     before: Snapshot,
@@ -118,37 +126,34 @@ def _advanced(
     reading = _reading(
         world.planet.spin_rad_s, platform, before, passage, motion.instant.force, step_s, noise
     )
-    navigation = navigate(world.planet, before.navigation, reading, step_s)
+    navigation = navigation_after(pilot, world.planet, before.navigation, reading, step_s)
     return Snapshot(began_s + to_s, motion, roll, navigation), passage
 
 
 @formula
 def _fly_lanes(
-    like: Real, settings: LoopSettings, cases: LaneCases, first: int, work: Workspace, out: Output
+    like: Real, settings: LoopSettings, pilot: Any, cases: LaneCases, first: int, work: Any, out: Output
 ) -> None:
     """Each lane divides an interval into steps of its own. One that is through steps by zero."""
     entry, capsule, platform = read_lanes(like, cases, first)
     world, interval_s = settings.world, fill(like, settings.interval_s)
-    now = _at_entry(settings, entry, capsule, platform, like)
-    memory, tallies = first_memory(settings.loaded, like), first_tallies(now)
-    command, entry_altitude_m = now.roll, now.motion.instant.altitude_m
+    motion = _at_entry(world, capsule, entry, like)
+    sensed = sense(platform, motion.instant.force, like, Vec(like, like, like))
+    navigation = navigation_at_entry(
+        pilot, world.planet, entry.believed_position, entry.believed_velocity, sensed
+    )
+    now, entry_altitude_m = Snapshot(like, motion, Roll(like, like), navigation), motion.instant.altitude_m
+    memory, tallies = memory_at_entry(pilot, like), first_tallies(now)
     flying, cycle, logged = like == 0.0, 0, 0
     while any_lane(flying):
         began_s = cycle * interval_s
-        if settings.is_guided:
-            command, memory = guide(settings.loaded, now.navigation, memory, began_s, cycle == 0, work)
-        else:
-            if cycle == 0:
-                command = Roll(
-                    scheduled_bank_rad(settings.schedule, world.planet, now.navigation, like, like), like
-                )
-            command = next_command(
-                settings.schedule, world.planet, now.navigation, command, began_s, interval_s
-            )
+        _record(out.tape, cycle, began_s, now.navigation)
+        command, memory = next_roll(
+            pilot, now.navigation, memory, Cycle(began_s, cycle == 0, where(flying, 1.0, 0.0)), work
+        )
         if cycle == 0:  # the capsule has taken up its first bank before entry
-            now = _at_entry(
-                settings, entry, capsule, platform, command.bank_rad - command.rate_rad_s * interval_s
-            )
+            bank_rad = command.bank_rad - command.rate_rad_s * interval_s
+            now = Snapshot(like, _at_entry(world, capsule, entry, bank_rad), Roll(bank_rad, like), navigation)
             tallies = first_tallies(now)
         plan = plan_roll(settings.roll_limits, now.roll, command, interval_s)
         noise, elapsed_s, stepping = sample_noise(platform, cycle, interval_s), like, flying
@@ -158,7 +163,7 @@ def _fly_lanes(
                 logged += 1
             until_s = where(stepping, _step_end_s(settings, plan, now, elapsed_s), elapsed_s)
             after, passage = _advanced(
-                world, capsule, platform, now, plan, (began_s, elapsed_s, until_s), noise
+                world, pilot, capsule, platform, now, plan, (began_s, elapsed_s, until_s), noise
             )
             status, share = outcome(
                 world.planet,
@@ -174,20 +179,15 @@ def _fly_lanes(
             if any_lane(ending):
                 write_rows(out.ends, first, ending, sample_between(now, after, share))
                 write_rows(out.tallies, first, ending, tallies)
-                write_rows(out.reach, first, ending, (memory.reach,))
+                write_rows(out.reach, first, ending, (furthest_reach(pilot, memory, like),))
                 flying = flying & negate(ending)
             now, elapsed_s, stepping = after, until_s, flying & (until_s < interval_s)
         cycle += 1
 
 
 @routine
-def fly_all(like: Real, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
-    """`like` is zero, as a vector or as a plain float; the loop is the same."""
-    work = new_workspace(settings.loaded.surface, width(like), 0)
+def fly_all(like: Real, settings: LoopSettings, pilot: Any, cases: LaneCases, out: Output) -> None:
+    """`like` is zero, as a vector or as a plain float; the loop is the same. It also runs uncompiled."""
+    work = workspace_for(pilot, width(like))
     for first in range(0, len(cases.sensor_seed), width(like)):
-        _fly_lanes(like, settings, cases, first, work, out)
-
-
-@kernel("the banked capsule's flight loop")
-def fly_in_lanes(settings: LoopSettings, cases: LaneCases, out: Output) -> None:
-    fly_all(zero_lanes(), settings, cases, out)
+        _fly_lanes(like, settings, pilot, cases, first, work, out)

@@ -1,6 +1,5 @@
 """The banked capsule as a flight model."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,14 +21,15 @@ from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.banked.goal import MISS
 from sim.banked.inputs import banked_inputs
-from sim.banked.lane_cases import lane_cases
-from sim.banked.loop import LoopSettings, Output, fly_in_lanes
+from sim.banked.lane_cases import LaneCases, lane_cases
+from sim.banked.loop import TAPE_COLUMNS, LoopSettings, Output
+from sim.banked.pilots import Piloting
 from sim.banked.records import Sample, Tallies
 from sim.banked.truth import corridor_starts, true_mission
+from sim.call_timing import CLOCK, CallTimes, call_times
 from sim.cases import CaseInputs, Cases
 from sim.goal import Goal
-from sim.lane_tables import in_whole_vectors
-from sim.model import UNGUIDED, CaseOptimum, FlightModel
+from sim.model import LAWLESS, UNGUIDED, CaseOptimum, FlightModel
 from sim.results import PARTS, Results
 
 MUCH_HEAT_PERCENT = 10.0
@@ -42,7 +42,7 @@ _AIMED = Results(
     errors=tuple(
         prefix + name for name in (MISS.name, *_OFFSETS) for prefix in ("", *(f"{part}_" for part in PARTS))
     ),
-    burdens=("heat_j_m2", "peak_load_g", "peak_heat_rate_w_m2", "reversals"),
+    burdens=("heat_j_m2", "peak_load_g", "peak_heat_rate_w_m2", "reversals", "roll_effort_deg"),
     flags={
         "left_atmosphere_table": "Left the atmosphere table",
         "left_heating_range": f"Took over {MUCH_HEAT_PERCENT:g} % of its heat outside a formula's range",
@@ -69,11 +69,13 @@ class _Flown(NamedTuple):
     tallies: Tallies
     reach: Floats
     log: Sample
+    tape: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class BankedModel(FlightModel):
     settings: LoopSettings
+    piloting: Piloting
     entry: StatedState
     convention: Convention
     area_over_mass_m2_kg: float
@@ -86,7 +88,6 @@ class BankedModel(FlightModel):
     guiding_law: Law | None = None
     mission: Mission | None = None  # in the true world; None if there is nothing to optimise
     design: tuple[Mission, CorridorPlan] | None = None  # what training arcs are made for
-    loop: Callable[..., None] | None = None  # in place of the lanes
 
     @cached_property
     def inputs(self) -> CaseInputs:
@@ -120,7 +121,7 @@ class BankedModel(FlightModel):
 
     @property
     def usual_optimal_cases(self) -> int:
-        return _OPTIMAL_CASES if self.mission and self.guiding_law else 0
+        return _OPTIMAL_CASES if self.mission and self.guidance_name not in LAWLESS else 0
 
     def optimum(self, case: Cases | None, start: CaseOptimum | None = None) -> CaseOptimum:
         if self.mission is None:
@@ -144,7 +145,7 @@ class BankedModel(FlightModel):
         return map_corridor(mission, plan, pool, progress)
 
     def fly(self, cases: Cases) -> Columns:
-        end, tallies, reach, _ = self._fly(cases)
+        end, tallies, reach, *_ = self._fly(cases)
         final, stretch = self._stated(end), cases.values["scale_height_scale"]
         low_m, high_m = self.air_altitudes_m
         with np.errstate(invalid="ignore"):
@@ -162,6 +163,7 @@ class BankedModel(FlightModel):
             "peak_load_g": tallies.peak_load_m_s2 / STANDARD_GRAVITY_M_S2,
             "peak_heat_rate_w_m2": tallies.peak_heat_rate_w_m2,
             "reversals": tallies.reversals.astype(np.int32),
+            "roll_effort_deg": np.degrees(tallies.rolled_rad),
             **{
                 f"final_{name}": values.round(10 if name.endswith("_deg") else 6) + 0.0
                 for name, values in final._asdict().items()
@@ -172,12 +174,13 @@ class BankedModel(FlightModel):
     def history(self, case: Cases) -> Columns:
         """A row at the start of every step, then the end."""
         steps = int(self._fly(case).tallies.steps[0])
-        end, *_, log = self._fly(case, steps)
+        end, _, _, log, _ = self._fly(case, steps)
         is_before_end = log.time_s < end.time_s[0] - 1e-6
         path = Sample(
             *(np.append(values[is_before_end], last) for values, last in zip(log, end, strict=True))
         )
         state, planet = self._stated(path), self.settings.world.planet
+        is_guided = self.guidance_name not in LAWLESS
         strides_m = arc_m(planet, length(Vec(*np.diff(beneath(planet, _position(path))))))
         return {
             "time_s": path.time_s,
@@ -187,9 +190,7 @@ class BankedModel(FlightModel):
             "speed_m_s": state.speed_m_s,
             "flight_path_angle_deg": state.flight_path_angle_deg,
             "azimuth_deg": state.azimuth_deg,
-            "bank_deg": np.degrees(
-                np.angle(np.exp(1j * path.bank_rad)) if self.guiding_law else path.bank_rad
-            ),
+            "bank_deg": np.degrees(np.angle(np.exp(1j * path.bank_rad)) if is_guided else path.bank_rad),
             "load_g": path.load_m_s2 / STANDARD_GRAVITY_M_S2,
             "heat_rate_w_m2": path.heat_rate_w_m2,
             "heat_j_m2": path.heat_j_m2,
@@ -199,24 +200,45 @@ class BankedModel(FlightModel):
             "navigation_error_m": length(Vec(*np.subtract(_position(path), self._navigated(path)))),
         }
 
-    def _fly(self, cases: Cases, logged_steps: int = 0) -> _Flown:
+    def call_times(self, cases: Cases) -> CallTimes | None:
+        tapes = []
+        for index in range(len(cases)):
+            cycles = np.ceil(self._fly(cases[[index]]).end.time_s[0] / self.settings.interval_s)
+            tapes.append(self._fly(cases[[index]], taped_cycles=int(cycles)).tape)
+        if not sum(map(len, tapes)):
+            return None
+        tape = np.concatenate(tapes)[:, None, :]
+        return call_times(
+            lambda repeats, spans_s: self.piloting.replay(tape.repeat(repeats, 1), CLOCK, spans_s), len(tape)
+        )
+
+    def why_law_failed(self, case: Cases) -> str:
+        return self.piloting.why_it_failed(self.settings, *self._tables(case, np.arange(1)))
+
+    def _fly(self, cases: Cases, logged_steps: int = 0, taped_cycles: int = 0) -> _Flown:
         # Like entries side by side, so that a vector's lanes end together.
         order = np.argsort(cases.values["entry_flight_path_angle_deg"], kind="stable")
-        padded, scales = in_whole_vectors(order), self.true_world_scales
+        lanes, out = self._tables(cases, order, logged_steps, taped_cycles)
+        self.piloting.fly(self.settings, lanes, out)
+        back = np.argsort(order)
+        end, tallies = Sample(*out.ends[:, back]), Tallies(*out.tallies[:, back])
+        return _Flown(end, tallies, out.reach[0, back], Sample(*out.log.T), out.tape)
+
+    def _tables(
+        self, cases: Cases, order: np.ndarray, logged_steps: int = 0, taped_cycles: int = 0
+    ) -> tuple[LaneCases, Output]:
+        """What the loop reads, and what it fills."""
+        padded, scales = self.piloting.padded(order), self.true_world_scales
         for_drag, for_lift = (
             self.area_over_mass_m2_kg * scales.get(name, 1.0) for name in ("drag_scale", "lift_scale")
         )
         lanes = lane_cases(self.settings.world.planet, self.convention, (for_drag, for_lift), cases, padded)
-        out = Output(
+        return lanes, Output(
             np.zeros((len(Sample._fields), len(padded))),
             np.zeros((len(Tallies._fields), len(padded))),
             np.zeros((1, len(padded))),
             np.zeros((logged_steps, len(Sample._fields))),
-        )
-        (self.loop or fly_in_lanes)(self.settings, lanes, out)
-        back = np.argsort(order)
-        return _Flown(
-            Sample(*out.ends[:, back]), Tallies(*out.tallies[:, back]), out.reach[0, back], Sample(*out.log.T)
+            np.zeros((taped_cycles, TAPE_COLUMNS)),
         )
 
     def _stated(self, sample: Sample) -> StatedState:

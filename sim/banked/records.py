@@ -55,6 +55,7 @@ class Tallies(NamedTuple):
     lowest_m: Real
     highest_m: Real
     reversals: Real
+    rolled_rad: Real  # in all, whichever way
     side: Real  # on which the lift last was: 1 right, -1 left, 0 neither yet
 
 
@@ -106,9 +107,8 @@ def sample_between(before: Snapshot, after: Snapshot, share: Real) -> Sample:
 def first_tallies(entry: Snapshot) -> Tallies:
     now, zero = entry.motion.instant, fill(entry.time_s, 0.0)
     side = _side(entry.roll, zero)
-    return Tallies(
-        zero, zero, length(now.force), now.heat_rate_w_m2, zero, now.altitude_m, now.altitude_m, zero, side
-    )
+    load, altitude_m = length(now.force), now.altitude_m
+    return Tallies(zero, zero, load, now.heat_rate_w_m2, zero, altitude_m, altitude_m, zero, zero, side)
 
 
 @formula
@@ -139,6 +139,7 @@ def tallied(
         lowest_m=smaller(altitude_m, old.lowest_m),
         highest_m=larger(altitude_m, old.highest_m),
         reversals=old.reversals + where(side * old.side < 0.0, 1.0, 0.0),
+        rolled_rad=old.rolled_rad + larger(share * absolute(after.roll.bank_rad - before.roll.bank_rad), 0.0),
         side=side,
     )
 

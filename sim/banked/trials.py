@@ -21,6 +21,7 @@ _STRESSED_TOLERANCES = 3.0
 _ACCURACY_PRICE = 0.03  # of a miss at the tolerance
 _LIMIT_PRICES = (0.2, 0.2, 0.03)  # as `Excesses`; height is won late, where there is little heat
 _LIMIT_SLACK = 0.05
+_PASSED_LIMIT_PRICE = 2.0  # passing a limit by 1 % fails about 0.2 % of the flights
 _REVERSAL_PRICE, _FREE_REVERSALS = 0.002, 5
 _CLEARANCE_M = 1000.0
 _LOST_M = 1e7
@@ -67,6 +68,12 @@ class Trial:
             + _REVERSAL_PRICE * np.mean(np.maximum(flown["reversals"] - _FREE_REVERSALS, 0))
         )
         return float(cost), excesses
+
+    def cost_as_flown(self, model: BankedModel) -> float:
+        """For a law whose margins are among its knobs, so that nothing will mend a limit that it passes."""
+        cost, (load, heat_rate, _) = self.judge(model)
+        spare = Excesses(load, heat_rate, -math.inf).cost()
+        return cost - spare + _PASSED_LIMIT_PRICE * (max(load, 0.0) + max(heat_rate, 0.0))
 
 
 def misses_m(flown: Columns) -> Floats:

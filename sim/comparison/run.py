@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,14 @@ from guidance.arrays import Columns
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.comparison.contender import Contender
+from sim.comparison.stages import Stages
 from sim.status import FlightStatus
+from sim.study.chunks import Chunks
 from sim.study.evaluate import StudyJob, evaluate_chunk, solve_optima, starting_optimum
 from sim.study.statistics import summarize
-from sim.study.table import CaseTable, write_table
+from sim.study.table import CaseTable
 
-_FLIGHTS_PER_CHUNK = 512
+_FLIGHTS_PER_CHUNK = (256, 4096)  # between these, a 64th of the cases
 _OPTIMA_PER_CHUNK = 10
 _TIMED_FLIGHTS = 8
 _LAW_FAILED = FlightStatus.LAW_FAILED.label
@@ -27,36 +28,43 @@ _PER_LAW = ("success", "arrived", "statuses", "results", "worst_cases")
 _log = logging.getLogger("skipline")
 
 
-def shared_optima(job: StudyJob, pool: WorkerPool, progress: Progress) -> Columns:
+def shared_optima(job: StudyJob, stages: Stages, pool: WorkerPool, progress: Progress) -> Columns:
     if not job.optimal_count:
         return {}
-    job = replace(job, start=starting_optimum(job))
-    chunks, solved = _chunks(job.optimal_count, _OPTIMA_PER_CHUNK), []
-    for numbers, optima in zip(chunks, pool.map(solve_optima, job, chunks), strict=True):
-        solved.append(optima)
-        progress("Solving optima", numbers.stop, job.optimal_count)
-    return {name: np.concatenate([optima[name] for optima in solved]) for name in solved[0]}
+
+    def solve(missing: list[range]) -> Iterator[pa.Table]:
+        return map(pa.table, pool.map(solve_optima, replace(job, start=starting_optimum(job)), missing))
+
+    plan = _chunks(job.optimal_count, _OPTIMA_PER_CHUNK)
+    solved = pa.concat_tables(
+        Chunks(stages, "optima").completed(
+            plan, solve, lambda done: progress("Solving optima", done, job.optimal_count)
+        )
+    )
+    return {name: solved[name].to_numpy() for name in solved.column_names}
 
 
-def fly_contender(
-    contender: Contender, job: StudyJob, optima: Columns, path: Path, pool: WorkerPool, progress: Progress
-) -> CaseTable:
-    job, count = replace(job, model=contender.model), job.source.count
-    chunks = _chunks(count, _FLIGHTS_PER_CHUNK)
+def flights(
+    contender: Contender, job: StudyJob, optima: Columns, chunks: Chunks, pool: WorkerPool, progress: Progress
+) -> Iterator[pa.Table]:
+    """The parts of its table."""
+    count, (fewest, most) = job.source.count, _FLIGHTS_PER_CHUNK
+    return chunks.completed(
+        _chunks(count, min(max(count // 64, fewest), most)),
+        lambda missing: pool.map(_fly_chunk, (replace(job, model=contender.model), optima), missing),
+        lambda done: progress(f"Flying {contender.name}", done, count),
+    )
 
-    def pieces() -> Iterator[pa.Table]:
-        flown = pool.map(lambda job, numbers: evaluate_chunk(job, numbers, optima), job, chunks)
-        for numbers, piece in zip(chunks, flown, strict=True):
-            progress(f"Flying {contender.name}", numbers.stop, count)
-            yield piece
 
-    write_table(path, pieces())
-    return CaseTable(path)
+def _fly_chunk(shared: tuple[StudyJob, Columns], numbers: range) -> pa.Table:
+    job, optima = shared
+    return evaluate_chunk(job, numbers, optima)
 
 
 def judge(contender: Contender, job: StudyJob, table: CaseTable, first: CaseTable) -> dict[str, Any]:
     """A law's part of the summary. `first` is the table of the law that the others are set against."""
-    summary = summarize(table, job.model.goal, job.model.results, workers=1)
+    declared = contender.model.results
+    summary = summarize(table, job.model.goal, declared, workers=1)
     if failures := summary["statuses"].get(_LAW_FAILED):
         case = int(np.argmax(_column(table, "status") == _LAW_FAILED))
         reason = contender.model.why_law_failed(job.source.cases([case]))
@@ -64,14 +72,18 @@ def judge(contender: Contender, job: StudyJob, table: CaseTable, first: CaseTabl
             "%s failed in %s flights; in case %d it %s", contender.name, f"{failures:,}", case, reason
         )
     timed = job.source.cases(np.arange(min(_TIMED_FLIGHTS, table.count)))
+    times = contender.model.call_times(timed[np.flatnonzero(job.model.inputs.possible(timed))])
+    success, firsts = _column(table, "success"), _column(first, "success")
+    heats = (_column(table, "heat_j_m2") / _column(first, "heat_j_m2"))[success & firsts]
+    more_heat_percent = 100 * (float(np.median(heats)) - 1) if len(heats) else None
     return {
         "name": contender.name,
         "kind": contender.kind,
-        "time_per_call_s": contender.model.time_per_call_s(
-            timed[np.flatnonzero(job.model.inputs.possible(timed))]
-        ),
+        "time_per_call_s": times and times.mean_s,
+        "worst_time_per_call_s": times and times.worst_s,
         "bytes": contender.table_bytes,
-        "against_first": paired(_column(table, "success"), _column(first, "success")),
+        "against_first": paired(success, firsts) | {"more_heat_percent": more_heat_percent},
+        "flags": {flag: summary[flag] for flag in declared.flags},
         **contender.details,
         **{key: summary[key] for key in _PER_LAW},
     }

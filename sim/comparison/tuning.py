@@ -62,16 +62,22 @@ def tune(
 
     Knobs are named tuples of positive numbers. Ones that build no law are passed over.
     """
-    lowest, best = min(((cost_of(knobs), knobs) for knobs in starts), key=lambda pair: pair[0])
+
+    def cost_or_infinity(knobs: Any) -> float:
+        try:
+            cost = cost_of(knobs)
+        except SkiplineError:
+            return math.inf
+        return math.inf if math.isnan(cost) else cost
+
+    lowest, best = min(((cost_or_infinity(knobs), knobs) for knobs in starts), key=lambda pair: pair[0])
+    if lowest == math.inf:
+        cost_of(best)  # for its error
     moves = [(factor, name) for factor in factors for name in best._fields]
     for done, (factor, name) in enumerate(moves, 1):
         for change in (factor, 1 / factor):
             knobs = best._replace(**{name: getattr(best, name) * change})
-            try:
-                cost = cost_of(knobs)
-            except SkiplineError:
-                cost = math.inf
-            if cost < lowest - _LEAST_GAIN:
+            if (cost := cost_or_infinity(knobs)) < lowest - _LEAST_GAIN:
                 lowest, best = cost, knobs
                 break
         progress(task, done, len(moves))

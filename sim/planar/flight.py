@@ -13,7 +13,7 @@ from guidance.model.air import Air
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.model.planar.equations import HeatModel
 from guidance.model.planar.problem import EntryProblem
-from guidance.onboard.planar.plugin import Plugin
+from guidance.onboard.plugin import Plugin
 from sim.cases import Cases
 from sim.lane_tables import in_whole_vectors
 from sim.planar.endings import END_FIELDS
@@ -53,7 +53,7 @@ class FlightSetup:
         )
 
 
-def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., None] = fly_in_lanes) -> Columns:
+def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., object] = fly_in_lanes) -> Columns:
     """A row for each case, which depends on that case alone."""
     return _results(setup, cases, _fly(setup, cases, np.empty((0, len(LOG_FIELDS))), loop))
 
@@ -67,7 +67,7 @@ def fly_history(setup: FlightSetup, case: Cases) -> tuple[Columns, Columns]:
     return row, history_from_log(setup.problem, case, logged, float(ends["time_s"][0]))
 
 
-def _fly(setup: FlightSetup, cases: Cases, log: Floats, loop: Callable[..., None]) -> Columns:
+def _fly(setup: FlightSetup, cases: Cases, log: Floats, loop: Callable[..., object]) -> Columns:
     order = _like_with_like(setup.problem, cases)
     padded = in_whole_vectors(order)
     ends = np.zeros((len(END_FIELDS), len(padded)))

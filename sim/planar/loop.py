@@ -25,10 +25,10 @@ from guidance.onboard.planar.computer import (
     command,
     observe,
     start_navigation,
+    workspace_for,
 )
 from guidance.onboard.planar.navigator import Reading
-from guidance.onboard.planar.plugin import PLUGIN_ROOM
-from guidance.onboard.surface import Workspace, new_workspace
+from guidance.onboard.surface import Workspace
 from sim.lane_tables import log_first_lane, zero_lanes
 from sim.planar.endings import Extremes, Snapshot, Truth, status_of, write_ending
 from sim.planar.goal import Finish
@@ -191,8 +191,8 @@ def _fly_lanes(
 
 @routine
 def fly_all(like: Real, flight: LoopSettings, cases: LaneCases, ends: Floats, log: Floats) -> None:
-    """`like` is zero, as a vector or as a plain float; the loop is the same."""
-    work = new_workspace(flight.loaded.surface, width(like), PLUGIN_ROOM)
+    """`like` is zero, as a vector or as a plain float; the loop is the same. It also runs uncompiled."""
+    work = workspace_for(flight.loaded, width(like))
     for first in range(0, len(cases.sensor_seed), width(like)):
         _fly_lanes(like, flight, cases, first, work, ends, log)
 

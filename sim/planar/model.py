@@ -1,8 +1,8 @@
 """The planar capsule as a flight model."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 from fits.law import Law
 from guidance.arrays import Columns, Floats
@@ -12,17 +12,19 @@ from guidance.optimal.corridor.mapping import map_corridor, map_entries
 from guidance.optimal.yardstick import least_heat
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.call_timing import CallTimes
 from sim.cases import CaseInputs, Cases
 from sim.goal import Goal
 from sim.model import CaseOptimum, FlightModel
 from sim.planar.flight import FlightSetup, fly_cases, fly_history
+from sim.planar.function_loop import fly_function
 from sim.planar.inputs import planar_inputs
 from sim.planar.loop import fly_in_lanes
-from sim.planar.timing import time_per_call_s
+from sim.planar.timing import time_calls
 from sim.planar.tolerance import MISSES, Tolerance
 from sim.planar.truth import true_problem
-from sim.planar.user_function import UserFunction
 from sim.results import PARTS, Results
+from sim.user_function import UserFunction
 
 _OPTIMAL_CASES = 200
 _LIMITED_OPTIMAL_CASES = 10  # with limits each takes seconds, by collocation
@@ -48,7 +50,7 @@ class PlanarModel(FlightModel):
     setup: FlightSetup
     tolerance: Tolerance
     design: tuple[EntryProblem, CorridorPlan] | None = None  # what training arcs are made for
-    function: UserFunction | None = None  # a user's, if it is the setup's plug-in
+    function: UserFunction | None = None  # a user's, in place of the setup's law
 
     @cached_property
     def inputs(self) -> CaseInputs:
@@ -75,13 +77,14 @@ class PlanarModel(FlightModel):
         return _OPTIMAL_CASES if self.setup.problem.limits == Limits() else _LIMITED_OPTIMAL_CASES
 
     def fly(self, cases: Cases) -> Columns:
-        flown = fly_cases(self.setup, cases, self.function.loop if self.function else fly_in_lanes)
+        loop = partial(fly_function, self.function) if self.function else fly_in_lanes
+        flown = fly_cases(self.setup, cases, loop)
         return flown | {
             f"guidance_{name}": flown[name] - flown[f"navigation_{name}"] for name, _, _ in MISSES
         }
 
     def history(self, case: Cases) -> Columns:
-        return fly_history(self.setup, case)[1]
+        return fly_history(self._plugged(), case)[1]
 
     def optimum(self, case: Cases | None, start: CaseOptimum | None = None) -> CaseOptimum:
         problem = self.setup.problem if case is None else true_problem(self.setup.problem, case, 0)
@@ -102,8 +105,15 @@ class PlanarModel(FlightModel):
             return map_corridor(problem, plan, pool, progress)
         return map_entries(problem, entries * [1.0, math.pi / 180, 1.0], plan.load_g, pool, progress)
 
-    def time_per_call_s(self, cases: Cases) -> float | None:
-        return time_per_call_s(self.setup, cases)
+    def call_times(self, cases: Cases) -> CallTimes | None:
+        return time_calls(self._plugged(), cases)
 
     def why_law_failed(self, case: Cases) -> str:
-        return self.function.why_it_fails(self.setup, case) if self.function else "failed"
+        if (function := self.function) is None:
+            return "failed"
+        watched = []
+        fly_cases(self.setup, case, lambda *arguments: watched.append(fly_function(function, *arguments)))
+        return function.why_it_failed(watched[0])
+
+    def _plugged(self) -> FlightSetup:
+        return replace(self.setup, plugin=self.function.plugin) if self.function else self.setup

@@ -21,7 +21,7 @@ from guidance.onboard.planar.alternatives.predictor_corrector import (
     Model,
     predictor_corrector_plugin,
 )
-from guidance.onboard.planar.plugin import Plugin
+from guidance.onboard.plugin import Plugin
 from guidance.onboard.surface import ProgressVariable, progress_at
 from guidance.optimal.corridor.cases import CorridorPlan
 from guidance.optimal.corridor.mapping import map_corridor

@@ -1,7 +1,7 @@
-"""The time that a control generator takes for one call, one flight at a time as it would on board."""
+"""Timing a planar control generator, on the replayed paths of its own flights."""
 
-import time
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -10,41 +10,29 @@ from guidance.compiled.jit import kernel
 from guidance.model.planar.equations import lift_and_drag
 from guidance.model.planar.state import State
 from guidance.onboard.planar.alternatives.interface import read_inputs
-from guidance.onboard.planar.computer import law_inputs
-from guidance.onboard.planar.plugin import PLUGIN_ROOM, Plugin, plugin_control
-from guidance.onboard.surface import Surface, new_workspace, progress_at, surface_control
+from guidance.onboard.planar.computer import Loaded, fitted_control, workspace_for
+from guidance.onboard.plugin import plugin_control
 from guidance.runtime.errors import ComputationError
+from sim.call_timing import CLOCK, CallTimes, call_times
 from sim.cases import Cases
 from sim.planar.flight import FlightSetup, fly_history
 
-_RUNS = 5
-_SHORTEST_RUN_S = 0.02
 
-
-def time_per_call_s(setup: FlightSetup, cases: Cases) -> float | None:
-    """The mean over these cases' own flights, replayed; the least processor time of several runs."""
+def time_calls(setup: FlightSetup, cases: Cases) -> CallTimes | None:
     tapes = []
     for index in range(len(cases)):
         with suppress(ComputationError):  # it failed at once
             tapes.append(_tape(setup, fly_history(setup, cases[[index]])[1]))
     if not tapes:
         return None
-    tape, loaded = np.concatenate(tapes), setup.flight.loaded
-
-    def run_s(repeats: int) -> float:
-        start = time.thread_time()
-        _replay(loaded.surface, loaded.squares_speed, loaded.plugin, tape, repeats)
-        return time.thread_time() - start
-
-    run_s(0)  # compiles
-    repeats = 1
-    while run_s(repeats) < _SHORTEST_RUN_S:
-        repeats *= 2
-    return min(run_s(repeats) for _ in range(_RUNS)) / (repeats * len(tape))
+    tape, loaded = np.concatenate(tapes)[:, None, :], setup.flight.loaded
+    return call_times(
+        lambda repeats, spans_s: _replay(loaded, tape.repeat(repeats, 1), CLOCK, spans_s), len(tape)
+    )
 
 
 def _tape(setup: FlightSetup, history: Columns) -> Floats:
-    """A row of PLUGIN_INPUTS for each guidance cycle, from the true path."""
+    """A row of a plug-in's inputs for each guidance cycle, from the true path."""
     at = {name: column[:: 2 * setup.flight.steps_per_interval] for name, column in history.items()}
     control, speed = np.radians(at["control_deg"]), at["speed_m_s"]
     forces = lift_and_drag(setup.law.model.aero, at["density_kg_m3"], speed, np.sin(control), np.cos(control))
@@ -54,17 +42,21 @@ def _tape(setup: FlightSetup, history: Columns) -> Floats:
 
 
 @kernel("the timer")
-def _replay(surface: Surface, squares_speed: bool, plugin: Plugin, tape: Floats, repeats: int) -> float:
-    """Returns the sum of the controls, so that no call can be optimised away."""
-    work, checksum = new_workspace(surface, 1, PLUGIN_ROOM), 0.0
-    for _ in range(repeats):
-        for row in range(len(tape)):
-            now = read_inputs(tape[row])
-            if plugin.address:
-                checksum += plugin_control(plugin, now[:], 1.0, now.time_s == 0.0, work.spare)
+def _replay(loaded: Loaded, tapes: Floats, clock: Any, spans_s: Floats) -> float:
+    """Time each call on several computers; `tapes` is (calls, computers, inputs).
+
+    Returns the sum of the controls, so that no call can be optimised away.
+    """
+    works = [workspace_for(loaded, 1) for _ in range(tapes.shape[1])]
+    checksum = 0.0
+    for call in range(len(tapes)):
+        began_s = clock()
+        for computer in range(tapes.shape[1]):
+            now, work = read_inputs(tapes[call, computer]), works[computer]
+            if loaded.plugin.address:
+                checksum += plugin_control(loaded.plugin, now[:], 1.0, now.time_s == 0.0, work.spare)
                 continue
             state = State(now.speed_m_s, now.flight_path_angle_rad, now.altitude_m, now.range_m)
-            progress = progress_at(surface.progress, state.range, state.speed)
-            inputs = law_inputs(state, now.drag_scale, now.lift_to_drag_scale, squares_speed)
-            checksum += surface_control(surface, progress, inputs, work)[0]
+            checksum += fitted_control(loaded, state, now.drag_scale, now.lift_to_drag_scale, work)[0]
+        spans_s[call] = clock() - began_s
     return checksum

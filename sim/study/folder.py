@@ -8,17 +8,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
 from guidance.runtime import files
 from guidance.runtime.errors import InputError
-from guidance.runtime.folder_kinds import STUDY, STUDY_CHUNK, Ledger
-from guidance.runtime.formats import check_shape, digest, parse_json
+from guidance.runtime.folder_kinds import STUDY, Ledger
+from guidance.runtime.formats import check_shape, parse_json
 from guidance.runtime.output_folder import OutputFolder
 from sim.results import Results
+from sim.study.chunks import Chunks
 from sim.study.manifest import MAX_CASES, Manifest
 from sim.study.summary_shape import STUDY_SUMMARY
-from sim.study.table import CaseTable, table_from_bytes, table_to_bytes
+from sim.study.table import CaseTable
 
 TABLE = "cases.parquet"
 CSV = "cases.csv"
@@ -32,9 +31,10 @@ def table_files(cases: int) -> list[str]:
     return [SUMMARY, TABLE, *([CSV] if cases <= MAX_CSV_CASES else [])]
 
 
-class StudyFolder(OutputFolder):
-    def __init__(self, path: Path) -> None:
-        super().__init__(path, STUDY)
+class ResumableFolder(OutputFolder):
+    """Its record is a manifest, which says what run its chunks belong to."""
+
+    chunks: Chunks
 
     def manifest(self) -> Manifest:
         record = self.record(Manifest.shape())
@@ -42,6 +42,26 @@ class StudyFolder(OutputFolder):
         if not 0 <= manifest.optimal_cases <= manifest.cases <= MAX_CASES or not manifest.cases:
             raise InputError(f"{self.record_path} is damaged (its counts are wrong); choose another folder")
         return manifest
+
+    def _check_unchanged(self, manifest: Manifest, stored: Manifest) -> None:
+        changes = manifest.changes_from(stored)
+        if manifest.code_digest != stored.code_digest and self.chunks.names():
+            changes.append("Skipline itself")
+        if changes:
+            raise InputError(
+                f"cannot resume {self.path}: {' and '.join(changes)} changed; "
+                "go back to what it was, or start afresh with --overwrite or another folder"
+            )
+
+    def _record(self, manifest: Manifest, ledger: Ledger) -> bytes:
+        record = self.kind.format.stamp() | asdict(manifest) | {"files": list(ledger), "sha256": ledger}
+        return (json.dumps(record, indent=2) + "\n").encode()
+
+
+class StudyFolder(ResumableFolder):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, STUDY)
+        self.chunks = Chunks(self, "cases")
 
     def version(self) -> int:
         return int(self.record()["version"])
@@ -92,7 +112,7 @@ class StudyFolder(OutputFolder):
             raise InputError(
                 f"{self.path} already holds a study; add --resume to finish it or --overwrite to replace it"
             )
-        chunks = [] if stored else self._chunk_files()
+        chunks = [] if stored else self.chunks.names()
         self.check([*table_files(manifest.cases), *pages, *chunks], clearing=not resume, known=inputs)
         if not stored:
             self._check_room(manifest.cases)
@@ -100,56 +120,16 @@ class StudyFolder(OutputFolder):
     def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
         """Claim the folder after `check_study`, under the lock."""
         self.stage(inputs)
-        if resume and ((self.path / TABLE).exists() or self._chunk_files()):
+        if resume and ((self.path / TABLE).exists() or self.chunks.names()):
             self.save()
         else:
-            self.remove_chunks()
-            self.commit(lambda ledger: _record(asdict(manifest), ledger), clearing=True)
+            self.chunks.remove()
+            self.commit(lambda ledger: self._record(manifest, ledger), clearing=True)
 
     def save(self) -> None:
         """Commit what is staged. A study of version 1 lists its files in advance, and stays as it is."""
-        content, manifest = self.record_path.read_bytes(), asdict(self.manifest())
-        self.commit(lambda ledger: content if self.version() == 1 else _record(manifest, ledger))
-
-    def saved_chunks(self) -> dict[range, str]:
-        """The files of the chunks that are whole, by their cases. Damaged ones are deleted."""
-        saved = {}
-        for name in self._chunk_files():
-            if numbers := self._sound_chunk(name)[1]:
-                saved[numbers] = name
-            else:
-                self.remove(name)
-        return saved
-
-    def read_chunk(self, name: str) -> pa.Table:
-        content, numbers = self._sound_chunk(name)
-        if not numbers:
-            raise InputError(f"{self.path / name} changed during the run; resume the study (--resume)")
-        return table_from_bytes(content)
-
-    def save_chunk(self, numbers: range, table: pa.Table) -> None:
-        """Its name carries its checksum."""
-        content = table_to_bytes(table)
-        path = (
-            self.path / "chunks" / f"cases-{numbers[0]:09d}-{numbers[-1]:09d}-{digest(content)[:16]}.parquet"
-        )
-        with files.filling(scratch := files.scratch_beside(path), path):
-            scratch.write_bytes(content)
-        scratch.replace(path)
-
-    def remove_chunks(self) -> None:
-        for name in self._chunk_files():
-            self.remove(name)
-
-    def _sound_chunk(self, name: str) -> tuple[bytes, range]:
-        """Its contents and its cases; no cases if it is damaged."""
-        content = (self.path / name).read_bytes()
-        ((first, last, checksum),) = STUDY_CHUNK.findall(name)
-        return content, range(int(first), int(last) + 1) if digest(content)[:16] == checksum else range(0)
-
-    def _chunk_files(self) -> list[str]:
-        names = (f"chunks/{path.name}" for path in (self.path / "chunks").glob("cases-*"))
-        return sorted(filter(STUDY_CHUNK.fullmatch, names))
+        content, manifest = self.record_path.read_bytes(), self.manifest()
+        self.commit(lambda ledger: content if self.version() == 1 else self._record(manifest, ledger))
 
     def _plots_never_drawn(self) -> set[str]:
         """Version 1 lists every plot, even one that it had nothing to draw in."""
@@ -161,16 +141,6 @@ class StudyFolder(OutputFolder):
             has_heat, has_drivers = excess["arrived"]["mean"] is not None, bool(summary["drivers"])
         return {name for name, drawn in (("heat.png", has_heat), ("drivers.png", has_drivers)) if not drawn}
 
-    def _check_unchanged(self, manifest: Manifest, stored: Manifest) -> None:
-        changes = manifest.changes_from(stored)
-        if manifest.code_digest != stored.code_digest and self._chunk_files():
-            changes.append("Skipline itself")
-        if changes:
-            raise InputError(
-                f"cannot resume {self.path}: {' and '.join(changes)} changed; "
-                "go back to what it was, or start afresh with --overwrite or another folder"
-            )
-
     def _check_room(self, cases: int) -> None:
         nearest = files.nearest_existing(self.path)
         needed, free = cases * _FEWEST_BYTES_PER_CASE, shutil.disk_usage(nearest).free
@@ -178,8 +148,3 @@ class StudyFolder(OutputFolder):
             raise InputError(
                 f"{cases:,} cases need over {needed / 1e6:,.0f} MB; {nearest} has {free / 1e6:,.0f} MB free"
             )
-
-
-def _record(manifest: dict[str, Any], ledger: Ledger) -> bytes:
-    record = STUDY.format.stamp() | manifest | {"files": list(ledger), "sha256": ledger}
-    return (json.dumps(record, indent=2) + "\n").encode()

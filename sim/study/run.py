@@ -34,14 +34,14 @@ def complete_study(
         with folder.staging(TABLE) as scratch:
             write_table(scratch, _saved_chunks(folder, manifest, job, pool, progress))
         folder.save()
-    folder.remove_chunks()
+    folder.chunks.remove()
     table = folder.table()
     if CSV in table_files(manifest.cases):
         with folder.staging(CSV) as scratch:
             table.write_csv(scratch)
 
     summary = {"version": folder.version()} | _identity(manifest, job)
-    summary |= summarize(table, job.model.goal, job.model.results, workers)
+    summary |= summarize(table, job.model.goal, job.model.results.within(table.names), workers)
     if ground := job.model.ground:
         summary["ellipses"] = landing_ellipses(table, job.model.results.end_axes, ground)
     summary["perfect_sensors"] = miss_with_perfect_sensors(job)
@@ -74,21 +74,12 @@ def _has_whole_table(folder: StudyFolder, job: StudyJob) -> bool:
 def _saved_chunks(
     folder: StudyFolder, manifest: Manifest, job: StudyJob, pool: WorkerPool, progress: Progress
 ) -> Iterator[pa.Table]:
-    """Each chunk in order, from disk or newly flown and saved. The caller joins them while workers fly on."""
-    chunks = manifest.chunks()
-    saved = folder.saved_chunks()
-    missing = [numbers for numbers in chunks if numbers not in saved]
-    if missing and missing[0].start < job.optimal_count:
-        job = replace(job, start=starting_optimum(job))
-    flown = pool.map(evaluate_chunk, job, missing)
-    done = manifest.cases - sum(map(len, missing))
-    progress("Flying", done, manifest.cases)
-    for numbers in chunks:
-        if numbers in saved:
-            yield folder.read_chunk(saved[numbers])
-            continue
-        table = next(flown)
-        folder.save_chunk(numbers, table)
-        done += len(numbers)
-        progress("Flying", done, manifest.cases)
-        yield table
+    def fly(missing: list[range]) -> Iterator[pa.Table]:
+        needs_start = missing and missing[0].start < job.optimal_count
+        return pool.map(
+            evaluate_chunk, replace(job, start=starting_optimum(job)) if needs_start else job, missing
+        )
+
+    return folder.chunks.completed(
+        manifest.chunks(), fly, lambda done: progress("Flying", done, manifest.cases)
+    )

@@ -6,10 +6,9 @@ from typing import Annotated
 import typer
 
 from skipline.cli.options import (
-    DEFAULT_SCENARIO,
     EntryColumnOption,
     JsonOption,
-    ScenarioArgument,
+    SchedulerOption,
     SetOption,
     UnitsOption,
     WorkersOption,
@@ -17,28 +16,31 @@ from skipline.cli.options import (
     parse_settings,
 )
 from skipline.cli.screen import print_fields, print_json, print_table
-from skipline.cli.studies import EntriesOption, OptimalOption, parse_count
+from skipline.cli.studies import EntriesOption, OptimalOption, SeedOption, StoredScenarioArgument, parse_count
 from skipline.cli.terminal import showing_progress
 from skipline.fields import Units
 
 _LAW_HELP = (
-    "A shipped law or a law file (add :fixed to stop it adapting), linear-feedback, predictor-corrector, "
-    "or FILE.py:FUNCTION. Repeatable.  [default: the scenario's law, the same fixed, both rivals, report]"
+    "A shipped law or a law file (add :fixed to stop it adapting), predictor-corrector, linear-feedback "
+    "(planar), apollo-guidance or apollo-guidance:original (banked), or FILE.py:FUNCTION. Repeatable.  "
+    "[default: the scenario's law and its rivals]"
 )
 
 
 def compare(
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The comparison's folder.")],
-    scenario: ScenarioArgument = DEFAULT_SCENARIO,
+    scenario: StoredScenarioArgument = None,
     laws: Annotated[list[str] | None, typer.Option("--law", metavar="LAW", help=_LAW_HELP)] = None,
     cases: Annotated[
         str | None, typer.Option("-n", "--cases", metavar="N", help="Number of cases.  [default: 2000]")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="S", help="Chooses the cases.")] = 0,
+    seed: SeedOption = None,
     entries: EntriesOption = None,
     entry_columns: EntryColumnOption = None,
     optimal: OptimalOption = None,
     workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish the comparison in DIR.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the comparison in DIR.")] = False,
     settings: SetOption = None,
     as_json: JsonOption = False,
@@ -59,6 +61,8 @@ def compare(
             entry_columns=parse_entry_columns(entry_columns),
             optimal=parse_count(optimal),
             workers=workers,
+            scheduler=scheduler,
+            resume=resume,
             overwrite=overwrite,
             units=units,
             progress=progress,
@@ -76,5 +80,7 @@ def compare(
     labels = ["", *(row[0] for row in overview.rows)]
     headings, *rows = zip(labels, *columns[1:], strict=True)
     print_table(headings, rows, overview.title)
+    for note in tables.caveats(comparison.summary):
+        print(note)
     print()
     print_fields(files)

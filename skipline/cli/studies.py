@@ -29,6 +29,11 @@ if TYPE_CHECKING:
     from skipline.commands.montecarlo.results import Study
 
 StudyArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")]
+StoredScenarioArgument = Annotated[  # None lets a resumed run take its folder's
+    str | None,
+    typer.Argument(metavar="[SCENARIO]", help="A TOML file or a built-in name.  [default: lunar-return]"),
+]
+SeedOption = Annotated[int | None, typer.Option(metavar="S", help="Chooses the cases.  [default: 0]")]
 EntriesOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE.csv", help="Fly just these entry states, undispersed, with perfect sensors."),
@@ -44,14 +49,11 @@ OptimalOption = Annotated[
 
 def montecarlo(
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The study's folder.")],
-    scenario: Annotated[
-        str | None,
-        typer.Argument(metavar="[SCENARIO]", help="A TOML file or a built-in name.  [default: lunar-return]"),
-    ] = None,
+    scenario: StoredScenarioArgument = None,
     cases: Annotated[
         str | None, typer.Option("-n", "--cases", metavar="N", help="Number of cases.  [default: 10000]")
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="S", help="Chooses the cases.  [default: 0]")] = None,
+    seed: SeedOption = None,
     law: LawOption = None,
     entries: EntriesOption = None,
     entry_columns: EntryColumnOption = None,

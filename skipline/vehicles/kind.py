@@ -10,7 +10,7 @@ from fits.law import Law
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.comparison.contender import Contender
+from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns
@@ -43,10 +43,12 @@ class VehicleKind(ABC):
         """A user's list of entry states."""
         raise InputError(f'a "{self.scenario.problem_name}" scenario takes no list of entries')
 
-    def contenders(
-        self, laws: Sequence[LawChoice] | None, judged: CaseSource, pool: WorkerPool, progress: Progress
-    ) -> list[Contender]:
-        """The laws that `compare` was given, or else the usual ones, ready to fly the cases `judged`."""
+    def model_to_compare_on(self) -> FlightModel:
+        """It has the inputs and the optima of a comparison, whichever laws fly."""
+        return self.model_to_design_on()
+
+    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
+        """The laws that `compare` was given, or else the usual ones, for the cases `judged`."""
         if any(map(callable, laws or ())):
             raise InputError(f'a "{self.scenario.problem_name}" scenario cannot fly a function as its law')
         chosen: Sequence[Any] = laws or [None]

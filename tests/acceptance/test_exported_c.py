@@ -14,13 +14,12 @@ from benchmarks.c_flights import (
     CComputer,
     Shadowed,
     dispersed_cases,
-    fly_computer,
     report_entries,
     worst_misses,
 )
 from benchmarks.law_size import judge, refit
 from sim.planar.flight import fly_cases
-from skipline.commands.export.bench import PythonComputer
+from skipline.commands.export.planar.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup
 
 OUTSIDE_DATA, LOAD_LIMITED = 2, 4
@@ -36,7 +35,7 @@ def exported(folder, law, precision, overrides=None):
 
 def assert_matches_python_and_simulator(setup, computer, cases):
     both = Shadowed(computer, PythonComputer(setup.flight.loaded))
-    flown, simulated = fly_computer(setup, cases, both), fly_cases(setup, cases)
+    flown, simulated = fly_on_bench(setup, cases, both), fly_cases(setup, cases)
     assert np.max(both.differences_rad) < 1e-9
     assert len(both.differences_rad) == (simulated["guidance_cycles"] + 1).sum()
     assert flown["status"].tolist() == simulated["status"].tolist()
@@ -51,7 +50,7 @@ def test_double_matches_on_every_call_of_the_31_cases(tmp_path):
 
 def test_float_meets_the_end_tolerances_on_the_31_cases(tmp_path):
     setup, computer = exported(tmp_path, "lunar-return", "float")
-    speed_ft_s, altitude_ft = worst_misses(fly_computer(setup, report_entries(), computer))
+    speed_ft_s, altitude_ft = worst_misses(fly_on_bench(setup, report_entries(), computer))
     assert speed_ft_s < 10
     assert altitude_ft < 150
 
@@ -73,7 +72,7 @@ def test_the_other_shipped_laws(tmp_path, law, flag):
     assert_matches_python_and_simulator(setup, computer, cases)
     assert any(status & flag for status in computer.statuses)
     flown, simulated = (
-        fly_computer(setup, cases, exported(tmp_path, law, "float")[1]),
+        fly_on_bench(setup, cases, exported(tmp_path, law, "float")[1]),
         fly_cases(setup, cases),
     )
     assert flown["speed_error_m_s"] == pytest.approx(simulated["speed_error_m_s"], abs=0.3)

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 import skipline
 from fits.law import law_from_bytes
 from guidance.model.planar.state import State
-from guidance.onboard.planar.computer import law_inputs
 from guidance.onboard.surface import new_workspace, progress_at, surface_control
 
 LAW = skipline.load_law("lunar-return")
@@ -84,7 +83,7 @@ def test_the_onboard_evaluation_equals_the_one_that_judges_the_fit(lunar_optimum
         state = State(*extremal.path[node, :3], extremal.range_m[node])
         progress = progress_at(surface.progress, state.range, state.speed)
         onboard, _ = surface_control(
-            surface, progress, law_inputs(state, *np.exp([0.02, -0.01]), False), new_workspace(surface, 1, 0)
+            surface, progress, (0.02, -0.01, *state[:3]), new_workspace(surface, 1, 0)
         )
         offline = LAW.feedback.control_rad(np.array([state.range]), np.array([[0.02, -0.01, *state[:3]]]))
         assert onboard == pytest.approx(offline[0], abs=1e-9)

@@ -10,7 +10,6 @@ import pytest
 
 import skipline
 from guidance.onboard.planar.alternatives.interface import Inputs
-from guidance.onboard.planar.plugin import PLUGIN_INPUTS
 from guidance.optimal.shooting.solver import solve_optimum
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.progress import silent
@@ -21,9 +20,9 @@ from sim.planar.inputs import planar_inputs
 from sim.planar.model import PlanarModel
 from sim.planar.rivals import CorrectorKnobs, LinearKnobs, References, linear_feedback, predictor_corrector
 from sim.planar.tolerance import Tolerance
-from sim.planar.user_function import UserFunction
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
+from sim.user_function import UserFunction
 from skipline.vehicles.planar.setups import corridor_plan, plugin_setup
 
 RIVALS = [(linear_feedback, LinearKnobs()), (predictor_corrector, CorrectorKnobs())]
@@ -105,10 +104,6 @@ def test_the_paired_test_is_the_binomial_test_on_the_cases_that_differ():
     assert paired(first, first)["p_value"] == 1
 
 
-def test_the_named_inputs_are_the_hooks():
-    assert Inputs._fields == PLUGIN_INPUTS
-
-
 @numba.njit
 def faulty(inputs, memory):
     """Counts its calls, and fails in one of three ways in the fastest entries."""
@@ -126,7 +121,7 @@ def faulty(inputs, memory):
 
 @pytest.fixture(scope="module")
 def faulty_function():
-    return UserFunction(faulty, "faulty")
+    return UserFunction(faulty, "faulty", Inputs)
 
 
 @pytest.mark.parametrize("rate_limit_deg_s", [math.inf, 20.0])
@@ -134,8 +129,8 @@ def test_a_fault_ends_its_own_flight_only(lunar, faulty_function, rate_limit_deg
     cases = Sampler(lunar.study_dispersions(), planar_inputs(lunar.problem().entry), 3, 50).cases(range(50))
     speeds = np.random.default_rng(0).choice([10_650.0, 10_690.0, 10_710.0, 10_730.0], 50)
     cases.values.update(entry_speed_m_s=speeds, actuator_rate_limit_deg_s=np.full(50, rate_limit_deg_s))
-    setup = plugin_setup(lunar, faulty_function.plugin)
-    flown = fly_and_judge(PlanarModel(setup, lunar.tolerance(), function=faulty_function), cases)
+    model = PlanarModel(plugin_setup(lunar), lunar.tolerance(), function=faulty_function)
+    flown = fly_and_judge(model, cases)
     assert ((flown["status"] == "law_failed") == (speeds > 10_680)).all()
     for speed, reason in [
         (10_730, "raised ValueError (too fast) at 20 s"),
@@ -143,7 +138,7 @@ def test_a_fault_ends_its_own_flight_only(lunar, faulty_function, rate_limit_deg
         (10_690, "raised IndexError (index is out of bounds) at 40 s"),
     ]:
         assert set(flown["flight_time_s"][speeds == speed]) == {float(reason.split()[-2])}
-        assert faulty_function.why_it_fails(setup, cases[np.flatnonzero(speeds == speed)[:1]]) == reason
+        assert model.why_law_failed(cases[np.flatnonzero(speeds == speed)[:1]]) == reason
 
 
 def helper(x):
@@ -163,5 +158,5 @@ def helper(x):
 )
 def test_a_function_that_cannot_fly_is_refused_in_one_line(function, message):
     with pytest.raises(InputError, match=message) as refusal:
-        UserFunction(function, "mine")
+        UserFunction(function, "mine", Inputs)
     assert "\n" not in str(refusal.value)

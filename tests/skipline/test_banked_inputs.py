@@ -68,7 +68,6 @@ def test_a_wrong_scenario_names_the_cause(overrides, cause):
         ("fly apollo-11 --law report", '"capsule" problem, but apollo-11'),
         ("fly lunar-return --law msl", '"banked-capsule" problem, but lunar-return'),
         ("fly apollo-11 --set guidance.law=none", "needs a law, .* or guidance.bank"),
-        ("export msl --out c", "only planar laws"),
         ("solve apollo-11 --method shooting", "four-state"),
         ("solve stardust", "nothing to aim at"),
         ("design stardust --out a.law", "nothing to aim at"),

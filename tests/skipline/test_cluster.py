@@ -60,6 +60,16 @@ def start_workers(start_dask, scheduler, count):
     return workers
 
 
+def test_a_comparison_takes_its_rivals_and_a_users_file_to_the_cluster(start_dask, scheduler, tmp_path):
+    (tmp_path / "mine.py").write_text("def steady(inputs, memory):\n    return 1.0\n")
+    laws = ["apollo-guidance", "predictor-corrector", f"{tmp_path / 'mine.py'}:steady"]
+    arguments = {"scenario": "msl", "laws": laws, "cases": 300, "optimal": 0}
+    local = skipline.compare(out=tmp_path / "local", **arguments)
+    start_workers(start_dask, scheduler, 1)
+    remote = skipline.compare(out=tmp_path / "remote", scheduler=scheduler, **arguments)
+    pd.testing.assert_frame_equal(remote.cases, local.cases, check_exact=True)
+
+
 def test_a_cluster_gives_the_local_table_even_when_a_worker_is_killed(start_dask, scheduler, tmp_path):
     local = skipline.montecarlo(out=tmp_path / "local", **ARGUMENTS)
     doomed, _ = start_workers(start_dask, scheduler, 2)

@@ -14,14 +14,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skipline
-from benchmarks.c_flights import CComputer, fly_computer, gcc, report_entries
+from benchmarks.c_flights import SANITIZED, CComputer, gcc, report_entries
 from benchmarks.exported_c import compiled_bytes
 from guidance.model.forces import Forces
 from guidance.model.planar.state import State
 from guidance.onboard.planar.navigator import Reading
 from skipline.cli import main
 from skipline.commands.export import literals
-from skipline.commands.export.bench import PythonComputer
+from skipline.commands.export.planar.bench import PythonComputer, fly_on_bench
 
 ROOT = Path(__file__).parents[2]
 ARRIVED, BAD_READING, LOST = 1, 8, 16
@@ -57,13 +57,24 @@ def test_the_selftest_passes_and_stays_inside_its_tables(export):
 
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
-    [("skipline.c", "2 * t[1] *", "REAL(2.01) * t[1] *"), ("skipline_law.h", "(9.806", "(9.816")],
+    [("skipline.c", " * framed * following", " * framed * value"), ("skipline_law.h", "= 9.806", "= 9.816")],
 )
 def test_the_selftest_notices_damage(export, tmp_path, name, right, wrong):
     folder = shutil.copytree(export["out"], tmp_path / "copy")
     (folder / name).write_text((folder / name).read_text().replace(right, wrong))
     result = selftest(folder, "-O0")
     assert (result.returncode, "FAIL" in result.stdout) == (1, True)
+
+
+@pytest.mark.parametrize("precision", ["double", "float"])
+def test_under_the_sanitizers_bad_input_gets_a_status_and_a_safe_control(tmp_path, precision):
+    skipline.export(
+        "crew-10g", out=tmp_path, precision=precision, overrides={"guidance.longest_interval": "4 s"}
+    )
+    shutil.copy(ROOT / "tests" / "c" / "hostile_planar.c", tmp_path)
+    gcc(tmp_path, f"{SANITIZED} skipline.c hostile_planar.c -lm -o hostile")
+    result = subprocess.run(["./hostile"], cwd=tmp_path, capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (0, "PASS\n"), result.stderr
 
 
 def test_it_has_no_globals_and_needs_only_libm(export):
@@ -73,7 +84,7 @@ def test_it_has_no_globals_and_needs_only_libm(export):
     assert sizes["constant_bytes"] == pytest.approx(export["table_bytes"], abs=600)
     needed = subprocess.check_output(["nm", "-u", "-j", "skipline.o"], cwd=folder, text=True).split()
     suffix = "f" if export["precision"] == "float" else ""
-    assert set(needed) <= {name + suffix for name in ("sin", "cos", "sincos", "exp", "log", "sqrt")}
+    assert set(needed) <= {name + suffix for name in ("sin", "cos", "sincos", "exp", "log", "sqrt", "floor")}
 
 
 def test_the_float_navigator_does_not_drift_at_short_intervals(tmp_path):
@@ -92,18 +103,18 @@ def test_the_float_navigator_does_not_drift_at_short_intervals(tmp_path):
 
 
 def test_the_status_says_when_it_has_arrived(computer, lunar_setup):
-    fly_computer(lunar_setup, report_entries()[:1], computer)
+    fly_on_bench(lunar_setup, report_entries()[:1], computer)
     assert computer.statuses == [0] * (len(computer.statuses) - 1) + [ARRIVED]
 
 
 def test_the_last_good_reading_stands_in_for_a_bad_one(computer):
     answers = []
-    for forces in (THIN_AIR, Forces(math.nan, 1.0), Forces(1.0, math.inf)):
+    for forces in (THIN_AIR, Forces(math.nan, 1.0), Forces(1.0, math.inf), Forces(3e3, 1.0)):
         computer.start(ENTRY, THIN_AIR)
         computer.step(Reading(forces, forces))
         answers.append((computer.navigated, computer.control_rad(0.5)))
         assert bool(computer.statuses[-1] & BAD_READING) == (forces is not THIN_AIR)
-    assert answers[0] == answers[1] == answers[2]
+    assert answers[0] == answers[1] == answers[2] == answers[3]
 
 
 def test_a_late_step_holds_the_control(computer):

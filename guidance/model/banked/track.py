@@ -83,7 +83,8 @@ def glide_rates(track: Track, state: Glide, drag_m_s2: Real, upward_lift_m_s2: R
     turn = (
         (upward_lift_m_s2 - weight * cosine) / state.speed_m_s + level_speed * curvature + track.turning_rad_s
     )
-    return Glide(state.speed_m_s * sine, -drag_m_s2 - weight * sine, turn), level_speed * shrink
+    rates, range_rate = Glide(state.speed_m_s * sine, -drag_m_s2 - weight * sine, turn), level_speed * shrink
+    return rates, range_rate
 
 
 @formula

@@ -56,10 +56,9 @@ def lift_and_drag(
 ) -> tuple[Real, Real]:
     """Aerodynamic accelerations in m/s^2 (4.1)."""
     pressure = density_kg_m3 * speed_m_s * speed_m_s
-    return (
-        pressure * aero.lift_amplitude * sin_control,
-        pressure * (aero.drag_mean + aero.drag_amplitude * cos_control),
-    )
+    lift = pressure * aero.lift_amplitude * sin_control
+    drag = pressure * (aero.drag_mean + aero.drag_amplitude * cos_control)
+    return lift, drag
 
 
 @formula
@@ -77,12 +76,10 @@ def state_rates(
     shrink = planet.radius_m * curvature
     gravity = planet.surface_gravity_m_s2 * shrink * shrink
     level_speed = speed_m_s * cos_angle
-    return (
-        -drag_m_s2 - gravity * sin_angle,
-        (lift_m_s2 - gravity * cos_angle) / speed_m_s + level_speed * curvature,
-        speed_m_s * sin_angle,
-        level_speed * shrink,
-    )
+    speeding = -drag_m_s2 - gravity * sin_angle
+    turning = (lift_m_s2 - gravity * cos_angle) / speed_m_s + level_speed * curvature
+    climbing, ranging = speed_m_s * sin_angle, level_speed * shrink
+    return speeding, turning, climbing, ranging
 
 
 @formula

@@ -17,9 +17,6 @@ _WARNING_S = 15.0  # before a reversal, over which the law is told of its kick
 class Lateral(NamedTuple):
     """A reversal comes when the site is further to the wrong side than a share of the reach that is left."""
 
-    to_go_m: (
-        Profile  # by progress: the reach that is left, and the drift to the right that the spin will cause
-    )
     share: Profile  # by progress
     floor_m: float
     through_down_above_rad: float  # from a smaller bank it rolls through lift up
@@ -38,11 +35,19 @@ class Steering(NamedTuple):
 class Situation(NamedTuple):
     progress: Real
     progress_per_s: Real
-    site_to_right_m: Real
+    error_m: Real  # how far to the right of the end the site would be, with no more lift to either side
+    reach_m: Real  # what would be left after a reversal that began now
     lift_m_s2: Real
-    lift_scale: Real
-    closing_m_s: Real  # of the error to the side, if all the lift were sideways
-    bank_rad: Real  # its size
+    closing_m_s: Real  # of the error, if all the lift were sideways
+
+
+class Reversal(NamedTuple):
+    """One that would begin now."""
+
+    is_down: Real  # it rolls through lift down
+    duration_s: Real
+    lift_s: Real  # its extra upward lift, in seconds of all the lift
+    sine: Real  # of the bank
 
 
 @formula
@@ -52,20 +57,28 @@ def first_steering(like: Real) -> Steering:
 
 
 @formula
-def steer(lateral: Lateral, last: Steering, now: Situation, interval_s: float, is_first: bool) -> Steering:
-    is_down = now.bank_rad > lateral.through_down_above_rad
-    half_rad = larger(where(is_down, math.pi - now.bank_rad, now.bank_rad), 1e-3)
+def reversal_from(lateral: Lateral, bank_rad: Real) -> Reversal:
+    """From a bank of this size to its mirror image."""
+    is_down = bank_rad > lateral.through_down_above_rad
+    half_rad = larger(where(is_down, math.pi - bank_rad, bank_rad), 1e-3)
     duration_s = _roll_time_s(lateral.roll_limits, 2.0 * half_rad)
     sine, cosine = sincos(half_rad)
     lift_s = where(is_down, -duration_s, duration_s) * (sine / half_rad - cosine)
+    return Reversal(is_down, duration_s, lift_s, sine)
 
-    reach_m = now.lift_scale * look_up(lateral.to_go_m, now.progress + now.progress_per_s * duration_s)[0]
-    error_m = now.site_to_right_m - look_up(lateral.to_go_m, now.progress)[1]
+
+@formula
+def steer(
+    lateral: Lateral, last: Steering, now: Situation, reversal: Reversal, interval_s: float, is_first: bool
+) -> Steering:
+    """Which side to be on, and what is left of a reversal."""
     if is_first:
-        return Steering(where(error_m < 0.0, -1.0, 1.0), *last[1:])
-    share = look_up(lateral.share, now.progress)[0]
-    band_m = lateral.floor_m + share * reach_m * clamp(now.lift_m_s2 * (1.0 / _FREE_M_S2), 0.1, 1.0)
-    room_m, left_s = band_m + last.side * error_m, larger(last.left_s - interval_s, 0.0)
+        side = where(now.error_m < 0.0, -1.0, 1.0)
+        return Steering(side, last.turns_rad, last.left_s, last.left_lift_s, last.coming_lift_s)
+    duration_s, lift_s = reversal.duration_s, reversal.lift_s
+    share, _ = look_up(lateral.share, now.progress)
+    band_m = lateral.floor_m + share * now.reach_m * clamp(now.lift_m_s2 * (1.0 / _FREE_M_S2), 0.1, 1.0)
+    room_m, left_s = band_m + last.side * now.error_m, larger(last.left_s - interval_s, 0.0)
     has_time = now.progress + 0.5 * duration_s * now.progress_per_s < 1.0
     is_due = (room_m < 0.0) & (left_s == 0.0) & has_time
     left_s, left_lift_s = (
@@ -73,11 +86,11 @@ def steer(lateral: Lateral, last: Steering, now: Situation, interval_s: float, i
         where(is_due, lift_s / duration_s, last.left_lift_s),
     )
 
-    until_s = room_m / larger((1.0 + share) * now.closing_m_s * sine, 1e-6)
+    until_s = room_m / larger((1.0 + share) * now.closing_m_s * reversal.sine, 1e-6)
     nearness = where(has_time, clamp(1.0 - until_s * (1.0 / _WARNING_S), 0.0, 1.0), 0.0)
     return Steering(
         side=where(is_due, -last.side, last.side),
-        turns_rad=last.turns_rad + where(is_due & is_down, math.tau * last.side, 0.0),
+        turns_rad=last.turns_rad + where(is_due & reversal.is_down, math.tau * last.side, 0.0),
         left_s=left_s,
         left_lift_s=left_lift_s,
         coming_lift_s=lateral.anticipation * where(left_s > 0.0, left_s * left_lift_s, nearness * lift_s),

@@ -8,9 +8,11 @@ import numpy as np
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
+from guidance.compiled.lanes import fill
 from guidance.model.banked.roll import Roll
 from guidance.model.planet import Ellipsoid
 from guidance.model.profile import Profile, look_up
+from guidance.onboard.banked import pilot
 from guidance.onboard.banked.navigator import Navigation, relative_speed_m_s
 
 _SPEED_CELL_M_S = 0.25
@@ -37,18 +39,30 @@ class Schedule(NamedTuple):
         return cls(Profile.through(np.take(speeds_m_s, order), np.take(banks_rad, order), cells=cells), True)
 
 
-@formula
-def scheduled_bank_rad(
-    schedule: Schedule, planet: Ellipsoid, navigation: Navigation, time_s: Real, ahead_s: Real
-) -> Real:
-    place = relative_speed_m_s(planet, navigation, ahead_s) if schedule.is_by_speed else time_s + ahead_s
-    return look_up(schedule.bank_rad, place)[0]
+class OpenLoop(NamedTuple):
+    """The pilot that follows a schedule. It remembers its last bank."""
+
+    schedule: Schedule
+    planet: Ellipsoid
+    interval_s: float
 
 
 @formula
-def next_command(
-    schedule: Schedule, planet: Ellipsoid, navigation: Navigation, last: Roll, time_s: Real, interval_s: Real
-) -> Roll:
+def _scheduled_rad(own: OpenLoop, navigation: Navigation, time_s: Real, ahead_s: float) -> Real:
+    is_by_speed = own.schedule.is_by_speed
+    place = relative_speed_m_s(own.planet, navigation, ahead_s) if is_by_speed else time_s + ahead_s
+    return look_up(own.schedule.bank_rad, place)[0]
+
+
+pilot.memory_at_entry.register(OpenLoop, lambda own, like: fill(like, 0.0))
+
+
+@pilot.next_roll.register(OpenLoop)
+def _next_roll(
+    own: OpenLoop, navigation: Navigation, last_rad: Real, cycle: pilot.Cycle, work: int
+) -> tuple[Roll, Real]:
     """A straight line from the last command to the table's bank for the end of the next interval."""
-    bank_rad = scheduled_bank_rad(schedule, planet, navigation, time_s, interval_s)
-    return Roll(bank_rad, (bank_rad - last.bank_rad) / interval_s)
+    if cycle.is_first:
+        last_rad = _scheduled_rad(own, navigation, cycle.time_s, 0.0)
+    bank_rad = _scheduled_rad(own, navigation, cycle.time_s, own.interval_s)
+    return Roll(bank_rad, (bank_rad - last_rad) / own.interval_s), bank_rad

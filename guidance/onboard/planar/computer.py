@@ -1,11 +1,14 @@
-"""The guidance cycle: what the flight computer loads, what it remembers, and its two steps."""
+"""The guidance cycle: what the flight computer loads, what it remembers, and its two steps.
+
+What the flight loop calls is marked `by_kind`, so that a test bench can put another computer in its place.
+"""
 
 import math
 from typing import NamedTuple
 
 from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log, sincos
-from guidance.compiled.jit import formula
+from guidance.compiled.jit import by_kind, formula
 from guidance.compiled.lanes import clamp, fill, larger, where
 from guidance.model.air import Air, log_density
 from guidance.model.forces import Forces
@@ -13,6 +16,7 @@ from guidance.model.planar.equations import Aerodynamics, lift_and_drag
 from guidance.model.planar.problem import Planet
 from guidance.model.planar.state import State, rates_under
 from guidance.onboard.estimator import (
+    VACUUM_M_S2,
     Estimate,
     FilterTuning,
     first_estimate,
@@ -20,12 +24,21 @@ from guidance.onboard.estimator import (
     update_lift_to_drag,
 )
 from guidance.onboard.hold import Hold, extended, steady_hold
+from guidance.onboard.planar.alternatives.interface import INPUT_COUNT
 from guidance.onboard.planar.limiter import limited
-from guidance.onboard.planar.navigator import Reading, navigate, predict
+from guidance.onboard.planar.navigator import Reading, navigated_rates, predict, summed_state
 from guidance.onboard.planar.pacing import next_interval_s
-from guidance.onboard.planar.plugin import Plugin, plugin_control
+from guidance.onboard.plugin import Plugin, plugin_control, plugin_room
 from guidance.onboard.predictor import adams_weights, even_weights
-from guidance.onboard.surface import ControlRange, Surface, Workspace, progress_at, surface_control
+from guidance.onboard.surface import (
+    ControlRange,
+    Surface,
+    Workspace,
+    new_workspace,
+    progress_at,
+    stations,
+    surface_control,
+)
 
 LAW_INPUTS = ("log_drag_scale", "log_lift_to_drag_scale", "speed_m_s", "flight_path_angle_rad", "altitude_m")
 
@@ -51,6 +64,7 @@ class Loaded(NamedTuple):
 class Navigation(NamedTuple):
     time_s: Real
     state: State
+    lost: State  # what rounding took from its sums
     rates: tuple[State, State, State, State]  # from the present one back
     ages_s: tuple[Real, Real, Real]  # of the three older rates
     sensed: Forces
@@ -63,16 +77,23 @@ class Command(NamedTuple):
     hold: Hold
     before_ramp_rad: Real
     reach: Real  # the furthest out the law's inputs have been; above 1 they left its data
+    limiting_rad: Real  # what the load limiter added to the law's control
 
 
-@formula
+@by_kind
+def workspace_for(loaded: Loaded, lanes: int) -> Workspace:
+    return new_workspace(loaded.surface, lanes, plugin_room(INPUT_COUNT))
+
+
+@by_kind
 def start_navigation(loaded: Loaded, state: State, sensed: Forces) -> Navigation:
     """Entry is above the sensible air, where the rates barely change: the first stands in for the older."""
     rates = rates_under(loaded.planet, state, sensed)
-    interval = fill(state.speed, loaded.interval_s)
+    interval, zero = fill(state.speed, loaded.interval_s), fill(state.speed, 0.0)
     return Navigation(
-        fill(interval, 0.0),
+        zero,
         state,
+        State(zero, zero, zero, zero),
         (rates, rates, rates, rates),
         (interval, 2.0 * interval, 3.0 * interval),
         sensed,
@@ -82,19 +103,22 @@ def start_navigation(loaded: Loaded, state: State, sensed: Forces) -> Navigation
     )
 
 
-@formula
+@by_kind
 def blank_command(loaded: Loaded, like: Real) -> Command:
     zero = fill(like, 0.0)
-    return Command(steady_hold(zero, zero + loaded.interval_s), zero, zero)
+    return Command(steady_hold(zero, fill(like, loaded.interval_s)), zero, zero, zero)
 
 
 @formula
-def law_inputs(
-    state: State, drag_scale: Real, lift_to_drag_scale: Real, squares_speed: bool
-) -> tuple[Real, ...]:
-    """In the order of LAW_INPUTS."""
-    speed = state.speed * state.speed if squares_speed else state.speed
-    return log(drag_scale), log(lift_to_drag_scale), speed, state.angle, state.altitude
+def fitted_control(
+    loaded: Loaded, state: State, drag_scale: Real, lift_to_drag_scale: Real, work: Workspace
+) -> tuple[Real, Real, Real]:
+    """The surface's control, how far out its inputs are, and the progress."""
+    progress = progress_at(loaded.surface.progress, state.range, state.speed)
+    speed = state.speed * state.speed if loaded.squares_speed else state.speed
+    inputs = log(drag_scale), log(lift_to_drag_scale), speed, state.angle, state.altitude  # as LAW_INPUTS
+    control_rad, reach = surface_control(loaded.surface, progress, inputs, work)
+    return control_rad, reach, progress
 
 
 @formula
@@ -102,17 +126,18 @@ def _generate(
     loaded: Loaded, navigation: Navigation, state: State, last: Command, work: Workspace
 ) -> tuple[Real, Real, Real]:
     """The control generator: the control at `state`, and the two things a `Command` carries on."""
-    surface, bounds = loaded.surface, loaded.control_range
-    progress = progress_at(surface.progress, state.range, state.speed)
-    inputs = law_inputs(state, navigation.drag.scale, navigation.lift_to_drag.scale, loaded.squares_speed)
-    fitted, reach = surface_control(surface, progress, inputs, work)
+    bounds = loaded.control_range
+    fitted, reach, progress = fitted_control(
+        loaded, state, navigation.drag.scale, navigation.lift_to_drag.scale, work
+    )
     fitted = clamp(fitted, bounds.lowest_rad, bounds.highest_rad)
-    on_surface = (state.range < bounds.ramp_start_m) & (progress < len(surface.cells))
+    on_surface = (state.range < bounds.ramp_start_m) & (progress < stations(loaded.surface))
     before_ramp = where(on_surface, fitted, last.before_ramp_rad)
     ramp_m = loaded.target_range_m - bounds.ramp_start_m
     left = clamp((loaded.target_range_m - state.range) * (1.0 / ramp_m if ramp_m > 0.0 else 0.0), 0.0, 1.0)
     ramped = bounds.final_rad + left * (before_ramp - bounds.final_rad)
-    return where(on_surface, fitted, ramped), before_ramp, larger(where(on_surface, reach, 0.0), last.reach)
+    control, reach = where(on_surface, fitted, ramped), larger(where(on_surface, reach, 0.0), last.reach)
+    return control, before_ramp, reach
 
 
 @formula
@@ -120,13 +145,15 @@ def _look_ahead(loaded: Loaded, navigation: Navigation, hold: Hold) -> tuple[Rea
     """The next interval, and the state predicted for its end."""
     state, interval = navigation.state, hold.interval_s
     if loaded.longest_interval_s > loaded.interval_s:
-        bounds, to_go_m = (loaded.interval_s, loaded.longest_interval_s), loaded.target_range_m - state.range
-        interval = next_interval_s(*bounds, hold, state, navigation.sensed.drag, to_go_m)
-        return interval, predict(state, navigation.rates, adams_weights(interval, navigation.ages_s))
-    return interval, predict(state, navigation.rates, even_weights(interval))
+        to_go_m, drag = loaded.target_range_m - state.range, navigation.sensed.drag
+        interval = next_interval_s(loaded.interval_s, loaded.longest_interval_s, hold, state, drag, to_go_m)
+        ahead = predict(state, navigation.rates, adams_weights(interval, navigation.ages_s))
+    else:
+        ahead = predict(state, navigation.rates, even_weights(interval))
+    return interval, ahead
 
 
-@formula
+@by_kind
 def command(
     loaded: Loaded, navigation: Navigation, last: Command, running: Real, is_first: bool, work: Workspace
 ) -> Command:
@@ -148,19 +175,22 @@ def command(
         before_ramp, reach = last.before_ramp_rad, last.reach
     else:
         control, before_ramp, reach = _generate(loaded, navigation, ahead, last, work)
+    wanted = control
     if loaded.load_limit_m_s2 < math.inf:
         density = navigation.drag_ratio * exp(log_density(loaded.air, ahead.altitude))
         pressure = larger(density, 0.0) * ahead.speed * ahead.speed
         control = limited(loaded.aero, loaded.load_limit_m_s2, pressure, control)
     hold = steady_hold(control, interval) if is_first else extended(last.hold, control, interval)
-    return Command(hold, before_ramp, reach)
+    return Command(hold, before_ramp, reach, control - wanted)
 
 
-@formula
+@by_kind
 def observe(loaded: Loaded, navigation: Navigation, hold: Hold, reading: Reading) -> Navigation:
     """Take in the reading at the end of the interval that `hold` covered."""
     interval, older, ages = hold.interval_s, navigation.rates, navigation.ages_s
-    state, rates = navigate(loaded.planet, navigation.state, older[0], navigation.sensed, reading, interval)
+    mean = navigated_rates(loaded.planet, navigation.state, older[0], navigation.sensed, reading, interval)
+    state, lost = summed_state(navigation.state, navigation.lost, mean, interval)
+    rates = rates_under(loaded.planet, state, reading.latest)
     sin_control, cos_control = sincos(hold.control_rad)
     density = exp(log_density(loaded.air, state.altitude))
     lift, drag = lift_and_drag(loaded.aero, density, state.speed, sin_control, cos_control)
@@ -168,10 +198,11 @@ def observe(loaded: Loaded, navigation: Navigation, hold: Hold, reading: Reading
     return Navigation(
         navigation.time_s + interval,
         state,
+        lost,
         (rates, older[0], older[1], older[2]),
         (interval, interval + ages[0], interval + ages[1]),
         sensed,
-        sensed.drag / model.drag,
+        sensed.drag / larger(model.drag, VACUUM_M_S2),
         update_drag(loaded.drag_filter, navigation.drag, model, sensed, interval),
         update_lift_to_drag(loaded.lift_to_drag_filter, navigation.lift_to_drag, model, sensed, interval),
     )

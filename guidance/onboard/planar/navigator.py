@@ -7,7 +7,7 @@ from guidance.compiled.jit import formula
 from guidance.model.forces import Forces
 from guidance.model.planar.problem import Planet
 from guidance.model.planar.state import State, advanced, rates_under, runge_kutta_rates
-from guidance.model.stepping import midpoint
+from guidance.model.stepping import midpoint, summed
 
 
 class Reading(NamedTuple):
@@ -18,10 +18,10 @@ class Reading(NamedTuple):
 
 
 @formula
-def navigate(
+def navigated_rates(
     planet: Planet, state: State, rates: State, previous: Forces, reading: Reading, interval_s: Real
-) -> tuple[State, State]:
-    """The state and its rates one interval on, by a Runge-Kutta step on a parabola through the readings."""
+) -> State:
+    """The mean rates over an interval, by a Runge-Kutta step on a parabola through the readings."""
     middle = Forces(
         midpoint(previous.lift, reading.mean.lift, reading.latest.lift),
         midpoint(previous.drag, reading.mean.drag, reading.latest.drag),
@@ -29,8 +29,21 @@ def navigate(
     second = rates_under(planet, advanced(state, rates, 0.5 * interval_s), middle)
     third = rates_under(planet, advanced(state, second, 0.5 * interval_s), middle)
     fourth = rates_under(planet, advanced(state, third, interval_s), reading.latest)
-    reached = advanced(state, runge_kutta_rates(rates, second, third, fourth), interval_s)
-    return reached, rates_under(planet, reached, reading.latest)
+    return runge_kutta_rates(rates, second, third, fourth)
+
+
+@formula
+def summed_state(state: State, lost: State, rates: State, interval_s: Real) -> tuple[State, State]:
+    """As `advanced`, with what rounding took from each sum."""
+    speed, lost_speed = summed(state.speed, lost.speed, interval_s * rates.speed)
+    angle, lost_angle = summed(state.angle, lost.angle, interval_s * rates.angle)
+    altitude, lost_altitude = summed(state.altitude, lost.altitude, interval_s * rates.altitude)
+    distance, lost_range = summed(state.range, lost.range, interval_s * rates.range)
+    state, lost = (
+        State(speed, angle, altitude, distance),
+        State(lost_speed, lost_angle, lost_altitude, lost_range),
+    )
+    return state, lost
 
 
 @formula

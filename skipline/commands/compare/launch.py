@@ -1,40 +1,44 @@
 """Run a comparison, or open a finished one."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from guidance.runtime.errors import InputError
+from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
-from guidance.runtime.workers import worker_pool
-from sim.cases import CaseInputs
-from sim.comparison.contender import Contender
-from sim.comparison.run import fly_contender, judge, shared_optima
-from sim.sampling import CaseSource, Sampler
+from guidance.runtime.workers import WorkerPool, worker_pool
+from sim.comparison.contender import Contender, Untuned
+from sim.comparison.run import flights, judge, shared_optima
+from sim.comparison.stages import Stages
+from sim.sampling import Sampler
+from sim.study.chunks import Chunks
 from sim.study.estimates import CONFIDENCE
 from sim.study.evaluate import StudyJob
 from sim.study.folder import MAX_CSV_CASES
-from sim.study.manifest import MAX_SEED
-from sim.study.table import FORMULA_START, CaseTable
+from sim.study.table import FORMULA_START, CaseTable, write_table
 from skipline import __version__
 from skipline.commands.compare import folder as files
+from skipline.commands.compare.inputs import ComparisonInputs, stored_laws
 from skipline.commands.compare.page import page_files
 from skipline.commands.compare.tables import flat_rows
-from skipline.commands.montecarlo.launch import optimal_count, whole_number
+from skipline.commands.montecarlo.request import Request, advising_resume
 from skipline.commands.montecarlo.results import display_units
 from skipline.fields import Units
-from skipline.readers.entries import EntryColumns, check_entry_columns
+from skipline.readers.entries import EntryColumns
 from skipline.scenario.flown import FlownScenario
-from skipline.vehicles.kind import LawChoice, VehicleKind, vehicle_of
+from skipline.vehicles.kind import LawChoice, vehicle_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_CASES = 2_000
 MAX_CASES = 10_000_000
+
+_log = logging.getLogger("skipline")
 
 
 @dataclass(frozen=True)
@@ -68,22 +72,29 @@ class Comparison:
 def load_comparison(folder: str | Path) -> Comparison:
     """Open the folder that `compare` wrote."""
     path = Path(folder).expanduser()
-    return Comparison(path, files.ComparisonFolder(path).summary())
+    own = files.ComparisonFolder(path)
+    if Stages(path).has_record() and not own.has_record():
+        raise InputError(
+            f"the comparison in {path} is not finished; run `skipline compare --out {path} --resume`"
+        )
+    return Comparison(path, own.summary())
 
 
 @guarding_inputs()
 def compare(
-    scenario: str | Path | FlownScenario = "lunar-return",
+    scenario: str | Path | FlownScenario | None = None,
     *,
     out: str | Path,
     laws: Sequence[LawChoice] | None = None,
     overrides: Mapping[str, object] | None = None,
     cases: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     entries: str | Path | None = None,
     entry_columns: EntryColumns | None = None,
     optimal: int | Literal["all"] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
     overwrite: bool = False,
     units: Units | str = "si",
     progress: Progress = silent,
@@ -91,50 +102,109 @@ def compare(
     """Fly several laws through the same cases, and write their tables and a page to the folder `out`.
 
     A law is a shipped name, a law file or a `Law`; a name or file followed by ":fixed", which does not adapt;
-    "linear-feedback" or "predictor-corrector"; or a function(inputs, memory) that numba can compile, itself
-    or as "file.py:function". By default: the scenario's law, the same fixed, the two rivals, and "report"
-    where it fits. The cases (2,000) and optima are those of `montecarlo` with the same arguments.
+    a rival's name; or a function(inputs, memory) that numba can compile, itself or as "file.py:function". The
+    rivals are "predictor-corrector", "linear-feedback" for the planar capsule, and "apollo-guidance" and
+    "apollo-guidance:original" for banked ones. By default the scenario's law and its rivals fly.
+    The cases (2,000), the optima, `scheduler` and `resume` are as for `montecarlo`.
     """
+    if resume and overwrite:
+        raise InputError("give resume or overwrite, not both")
     folder, shown_units = files.ComparisonFolder(Path(out).expanduser()), display_units(units)
     if laws is not None and (isinstance(laws, str) or not isinstance(laws, Sequence) or not laws):
         raise InputError('laws must be a list of one or more, as in laws=["lunar-return", my_law]')
-    loaded = FlownScenario.load_flown(scenario, overrides)
-    vehicle = vehicle_of(loaded)
-    unguided = vehicle.model_to_design_on()
-    source = _source(vehicle, unguided.inputs, cases, seed, entries, entry_columns)
-    asked = optimal_count(unguided, optimal, source.count)
-    folder.check_replaceable(overwrite)
-    with worker_pool(workers) as pool, folder.locked():
-        folder.check_replaceable(overwrite)  # another run may have come first
-        chosen = _named_apart(vehicle.contenders(laws, source, pool, progress))
-        job = StudyJob(chosen[0].model, source, asked)
-        optima = shared_optima(job, pool, progress)
-        tables = []
-        for number, law in enumerate(chosen, 1):
-            with folder.staging(files.cases_file(number)) as scratch:
-                tables.append(fly_contender(law, job, optima, scratch, pool, progress))
-        verdicts = [judge(law, job, table, tables[0]) for law, table in zip(chosen, tables, strict=True)]
-        summary = _identity(loaded, job, tables[0]) | {"laws": verdicts}
-        _write(folder, loaded, summary, tables, shown_units)
+    folder.settle()
+    (stages := Stages(folder.path)).settle()
+    resumed = stages if resume and stages.has_record() else None
+    request = Request(scenario, overrides, cases, seed, entries, entry_columns, optimal, resumed)
+    request.check(MAX_CASES)
+    if resume and not resumed and folder.has_record():
+        return _finished_already(folder, request, laws)
+    folder.check_replaceable(overwrite or bool(resumed))
+    inputs = _gather(request, stored_laws(stages) if resumed and laws is None else laws)
+    manifest, copies = inputs.manifest(), inputs.copies()
+    stages.check_run(manifest, copies, resume=resume, overwrite=overwrite)
+    if resume and not resumed:
+        _log.warning("%s holds no comparison to resume, so a new one starts there", folder.path)
+
+    with worker_pool(workers, scheduler) as pool, folder.locked():
+        folder.check_replaceable(overwrite or bool(resumed))  # another run may have come first
+        with stages.locked():
+            stages.check_run(manifest, copies, resume=resume, overwrite=overwrite)
+            stages.begin(manifest, copies, resume=resume)
+            chosen = _ready(inputs, stages, pool, progress)
+            with advising_resume(folder.path, "comparison"):
+                _complete(folder, stages, inputs, chosen, shown_units, pool, progress)
+            stages.discard()
+        stages.remove_if_empty()
     return load_comparison(folder.path)
 
 
-def _source(
-    vehicle: VehicleKind,
-    inputs: CaseInputs,
-    cases: int | None,
-    seed: int,
-    entries: str | Path | None,
-    entry_columns: EntryColumns | None,
-) -> CaseSource:
-    cases = whole_number("the number of cases", cases, 1, MAX_CASES)
-    seed = whole_number("the seed", seed, 0, MAX_SEED) or 0
-    check_entry_columns(entries, entry_columns)
-    if entries is None:
-        return Sampler(vehicle.scenario.study_dispersions(), inputs, seed, cases or DEFAULT_CASES)
-    if cases is not None:
-        raise InputError("give entries or a number of cases, not both: every listed entry is flown once")
-    return vehicle.read_entries(entries, entry_columns)
+def _gather(request: Request, laws: Sequence[LawChoice] | None) -> ComparisonInputs:
+    vehicle = vehicle_of(request.loaded_scenario())
+    study = request.inputs(vehicle, vehicle.model_to_compare_on(), DEFAULT_CASES)
+    return ComparisonInputs(study, laws, vehicle.entrants(laws, study.source()))
+
+
+def _finished_already(
+    folder: files.ComparisonFolder, request: Request, laws: Sequence[LawChoice] | None
+) -> Comparison:
+    """Nothing is left to resume, but whatever was given must still match."""
+    done = load_comparison(folder.path)
+    stored = replace(request, scenario=request.scenario or folder.path / files.SCENARIO)
+    was, now = FlownScenario.load_flown(folder.path / files.SCENARIO), stored.loaded_scenario()
+    names = [law["name"] for law in done.summary["laws"]]
+    optima = done.summary["cases"] if request.optimal == "all" else request.optimal
+    is_same = {
+        "scenario": now.to_dict() == was.to_dict(),
+        "number of cases": request.cases in (None, done.summary["cases"]),
+        "seed": request.seed is None or done.summary["seed"] in (None, request.seed),
+        "entry list": request.entries is None or done.summary["sampling"] == "entries",
+        "number of optima": optima is None
+        or min(optima, done.summary["cases"]) == done.summary["optimal"]["asked"],
+        "laws": laws is None or [law.name for law in _named_apart(_gather(stored, laws).entrants)] == names,
+    }
+    if changes := [f"the {name}" for name, holds in is_same.items() if not holds]:
+        raise InputError(
+            f"cannot resume {folder.path}, which is finished: {' and '.join(changes)} changed; "
+            "start afresh with --overwrite or another folder"
+        )
+    return done
+
+
+def _ready(inputs: ComparisonInputs, stages: Stages, pool: WorkerPool, progress: Progress) -> list[Contender]:
+    """A usual rival that cannot be built is left out; one that was asked for is an error."""
+    ready = []
+    for law in inputs.entrants:
+        try:
+            if isinstance(law, Untuned):
+                law = law.with_knobs(stages.knobs(law.name, partial(law.tune, pool, progress)))
+            ready.append(law)
+        except ComputationError as error:
+            if inputs.asked is not None or (not ready and law is inputs.entrants[-1]):
+                raise
+            _log.warning("%s is left out: %s", law.name, error)
+    return _named_apart(ready)
+
+
+def _complete(
+    folder: files.ComparisonFolder,
+    stages: Stages,
+    inputs: ComparisonInputs,
+    chosen: list[Contender],
+    units: Units,
+    pool: WorkerPool,
+    progress: Progress,
+) -> None:
+    job = inputs.study.job()
+    optima, tables = shared_optima(job, stages, pool, progress), []
+    for number, law in enumerate(chosen, 1):
+        with folder.staging(files.cases_file(number)) as scratch:
+            write_table(scratch, flights(law, job, optima, Chunks(stages, f"law{number}"), pool, progress))
+        tables.append(CaseTable(scratch))
+    verdicts = [judge(law, job, table, tables[0]) for law, table in zip(chosen, tables, strict=True)]
+    scenario = inputs.study.scenario
+    summary = _identity(scenario, replace(job, model=chosen[0].model), tables[0]) | {"laws": verdicts}
+    _write(folder, scenario, summary, tables, units)
 
 
 def _identity(scenario: FlownScenario, job: StudyJob, table: CaseTable) -> dict[str, Any]:
@@ -172,7 +242,7 @@ def _write(
     folder.finish(summary)
 
 
-def _named_apart(laws: list[Contender]) -> list[Contender]:
+def _named_apart(laws: list[Any]) -> list[Any]:
     names = [law.name for law in laws]
     return [
         replace(law, name=f"{law.name} ({number})") if names.count(law.name) > 1 else law

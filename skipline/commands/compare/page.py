@@ -29,6 +29,7 @@ def page_files(
         scenario=scenario,
         plotted_cases=_PLOTTED_CASES,
         overview=tables.overview(summary, units, with_bounds=True),
+        caveats=tables.caveats(summary),
         outcomes=tables.outcomes(summary),
         against_first=tables.against_first(summary),
     )

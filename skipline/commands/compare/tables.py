@@ -9,6 +9,7 @@ from skipline.fields import Units, describe
 from skipline.units import split_name
 
 _EXCESS = "corrected_heat_excess_percent"
+_BURDENS = {"heat_j_m2": "Heat", "reversals": "Reversals", "roll_effort_deg": "Roll effort"}
 _PERCENTS = ("50", "90", "99")
 
 _Row = tuple[str, Callable[[Summary], str]]
@@ -30,6 +31,14 @@ def flat_rows(summary: Summary) -> list[dict[str, Any]]:
             },
             "time_per_call_s": law["time_per_call_s"],
             "bytes": law["bytes"],
+            "worst_time_per_call_s": law.get("worst_time_per_call_s"),
+            **{
+                f"p{share}_{name}": _percentile(law, name, share)["value"]
+                for name in _burdens(summary)
+                for share in _PERCENTS
+            },
+            "more_heat_than_first_percent": _more_heat_percent(law),
+            "caveat": law.get("caveat"),
         }
         for law in summary["laws"]
     ]
@@ -47,12 +56,13 @@ def overview(summary: Summary, units: Units, *, with_bounds: bool = False) -> Te
 
     def result_row(name: str, at: str) -> _Row:
         field, rank = describe(name, units), "median" if at == "50" else f"{at}th pct"
-        label = f"{_results(summary)[name][0]}, {rank} ({field.unit})"
+        label = f"{_BURDENS.get(name) or _results(summary)[name][0]}, {rank}"
+        label += f" ({field.unit})" if field.unit else ""
         return label, lambda law: percentile_text(field, _percentile(law, name, at), with_bounds)
 
     names = [name for name in _results(summary) if name != _EXCESS or summary["optimal"]["found"]]
     rows: list[_Row] = [
-        ("Success (%)", lambda law: share(law, "rate")),
+        ("Success (%)", lambda law: share(law, "rate") + "*" * ("caveat" in law)),
         ("95 % interval", lambda law: f"{share(law, 'low')} to {share(law, 'high')}"),
         ("Did not arrive", lambda law: f"{summary['cases'] - law['arrived']['count']:,}"),
         *(
@@ -60,15 +70,26 @@ def overview(summary: Summary, units: Units, *, with_bounds: bool = False) -> Te
             for name in names
             for at in (_PERCENTS if with_bounds or name == _EXCESS else ("50", "99"))
         ),
-        ("Time per call (ns)", lambda law: _rounded(law["time_per_call_s"], 1e9)),
+        *(result_row(name, "50") for name in _burdens(summary)),
+        ("More heat than the first law (%)", _more_heat_text),
+        ("Time per call, mean (ns)", lambda law: _rounded(law["time_per_call_s"], 1e9)),
+        ("Time per call, worst (ns)", lambda law: _rounded(law.get("worst_time_per_call_s"), 1e9)),
         ("Bytes", lambda law: _rounded(law["bytes"])),
     ]
     return _by_law(f"Success is {success_text(summary, units)}", summary["laws"], rows)
 
 
+def caveats(summary: Summary) -> list[str]:
+    """The notes to the stars in the overview."""
+    return [f"* {law['name']}: {law['caveat']}" for law in summary["laws"] if "caveat" in law]
+
+
 def outcomes(summary: Summary) -> TextTable:
     def status_row(status: str) -> _Row:
         return status.replace("_", " ").capitalize(), lambda law: f"{law['statuses'].get(status, 0):,}"
+
+    def flag_row(flag: str, label: str) -> _Row:
+        return label, lambda law: _rounded(law.get("flags", {}).get(flag))
 
     failures = sorted({status for law in summary["laws"] for status in law["statuses"]} - {"arrived"})
     rows: list[_Row] = [
@@ -78,6 +99,7 @@ def outcomes(summary: Summary) -> TextTable:
             lambda law: f"{law['arrived']['count'] - law['success']['count']:,}",
         ),
         *map(status_row, failures),
+        *(flag_row(*flag) for flag in Results.of(summary).flags.items()),
     ]
     return _by_law("Outcomes", summary["laws"], rows)
 
@@ -103,6 +125,20 @@ def _results(summary: Summary) -> dict[str, tuple[str, str]]:
         unit_suffix = name.removeprefix(split_name(name)[0])
         compared[name] = f"{label} miss", f"{label.lower().replace(' ', '_')}_miss{unit_suffix}"
     return compared | {_EXCESS: ("Heat excess", _EXCESS), "peak_load_g": ("Peak load", "peak_load_g")}
+
+
+def _burdens(summary: Summary) -> list[str]:
+    return [name for name in _BURDENS if name in Results.of(summary).burdens]
+
+
+def _more_heat_percent(law: Summary) -> float | None:
+    more: float | None = law.get("against_first", {}).get("more_heat_percent")
+    return more
+
+
+def _more_heat_text(law: Summary) -> str:
+    more = _more_heat_percent(law)
+    return "-" if more is None else f"{more:+.3g}" if more else "0"
 
 
 def _by_law(heading: str, laws: list[Summary], rows: list[_Row]) -> TextTable:

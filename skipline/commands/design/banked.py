@@ -8,24 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from fits.banked.onboard_model import Settings
+from fits.banked.onboard_model import SHARES, Settings
 from fits.law import Law
 from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.banked.trials import ALTITUDE_SCALE_M, Excesses, Trial, misses_m
-from sim.cases import Cases
-from sim.comparison.tuning import TUNING_SEED, tune
-from sim.sampling import Sampler
+from sim.comparison.tuning import tune
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.setups import Margins
+from skipline.vehicles.banked.tuning import factors_of_round, tuning_trial, unseen_cases
 
 _SEARCH_SHARE = 0.3  # of corridor.cases, in the rounds that look for the margin
 _JUDGING = 8  # times design.trial_entries
 _MARGIN_STEP = 1.8
-_FIRST_FACTORS, _FACTORS, _LAST_FACTORS = (1.6, 1.2), (1.25,), (1.3, 1.1)
 _TRIMS, _TRIMMED = 2, (-0.015, 0.003)  # the band in which the worst flights should meet a limit
 _LARGEST_MENDS, _NO_LIMIT = Excesses(0.08, 0.08, 0.2), -1.0
 _NARROWEST_MARGINS, _WIDEST_MARGINS = Margins(0.005, 4.0, 4.0, 0.0), Margins(3.0, 40.0, 40.0, 8000.0)
@@ -39,9 +37,11 @@ class BankedDesigner:
     ) -> None:
         self.scenario, self.workshop, self.pool, self.progress = scenario, workshop, pool, progress
         self.vehicle, count = BankedKind(scenario), scenario.design.trial_entries
-        self.tuning = Trial(self._cases(0, count), self._cases(1, 2 * count, stress=2), pool)
+        self.tuning = tuning_trial(self.vehicle, pool)
         self.judging = Trial(
-            self._cases(2, _JUDGING * count), self._cases(3, _JUDGING * count, stress=2), pool
+            unseen_cases(self.vehicle, 2, _JUDGING * count),
+            unseen_cases(self.vehicle, 3, _JUDGING * count, stress=2),
+            pool,
         )
 
     def best_law(self) -> tuple[Law, int]:
@@ -64,7 +64,7 @@ class BankedDesigner:
     def final_figures(self, law: Law) -> dict[str, Any]:
         """On cases that played no part in fitting, tuning or choosing the law."""
         count, model = _JUDGING * self.scenario.design.trial_entries, self.vehicle.flying(law)
-        flown = self.judging.fly(model, self._cases(4, count))
+        flown = self.judging.fly(model, unseen_cases(self.vehicle, 4, count))
         passed_percent = 100 * float(flown["success"].mean())
         return {
             "meets_goal": passed_percent >= self.scenario.design.pass_rate_percent,
@@ -77,14 +77,6 @@ class BankedDesigner:
             **_margins(law)._asdict(),
         }
 
-    def _cases(self, stream: int, count: int, stress: float = 1) -> Cases:
-        dispersions = self.scenario.dispersions
-        stressed = dispersions.model_copy(update={"scale": stress * dispersions.scale})
-        built = stressed.build(self.scenario.entry.numbers())
-        return Sampler(built, self.vehicle.flying(None).inputs, TUNING_SEED + stream, count).cases(
-            np.arange(count)
-        )
-
     def _round(self, number: int, laws: list[Law]) -> Law:
         rounds = self.scenario.design.rounds
         if not laws:
@@ -96,11 +88,10 @@ class BankedDesigner:
                 margins = margins._replace(margin=round(_next_margin(laws), 4)).yielding_to(self.scenario)
                 starts += _first_settings()
         law = self._fitted(margins, 1.0 if number >= rounds else _SEARCH_SHARE)
-        factors = () if number > rounds else _FIRST_FACTORS if not laws else _FACTORS
         settings = tune(
             lambda tried: self.tuning.judge(self.vehicle.flying(_with(law, tried)))[0],
             starts,
-            _LAST_FACTORS if number == rounds else factors,
+            factors_of_round(number, rounds),
             self.progress,
             f"round {number}: tuning by flying",
         )
@@ -137,9 +128,8 @@ class BankedDesigner:
 
 def _first_settings() -> list[Settings]:
     """Where the reversals fall decides most, and a search by small steps cannot move them far."""
-    shares = [name for name in Settings._fields if name.startswith("share_")]
     return [
-        Settings(through_down_above_deg=through_down_deg)._replace(**dict.fromkeys(shares, share))
+        Settings(through_down_above_deg=through_down_deg)._replace(**dict.fromkeys(SHARES, share))
         for share in (0.5, 0.3, 0.15, 0.75)
         for through_down_deg in (110.0, 135.0)
     ]

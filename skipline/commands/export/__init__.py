@@ -1,1 +1,1 @@
-"""A law and its flight software as C99. The sources in c/ serve every law; the rest is generated."""
+"""A law and its flight software as C99. Only the interfaces in c/ are written by hand."""

@@ -1,5 +1,6 @@
 """Numbers, tables and a user's text, as C source."""
 
+import math
 import textwrap
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -15,6 +16,8 @@ _LONGEST_TEXT = 80
 
 def number(value: float, precision: Precision) -> str:
     """The shortest constant that reads back as the nearest value of that type."""
+    if math.isinf(value):
+        return f"{'-' * (value < 0)}(skipline_real)INFINITY"
     with np.errstate(over="ignore"):
         rounded = NUMBER_TYPES[precision](value)
     if not np.isfinite(rounded):
@@ -29,21 +32,23 @@ def string(text: str) -> str:
 
 
 def braced(values: Iterable[Any], precision: Precision) -> str:
-    """An initialiser, nested as the tuples in `values` are."""
-    parts = (
+    """An initialiser, nested as the tuples in `values` are. A plain tuple is a struct around an array."""
+    parts = ", ".join(
         braced(value, precision) if isinstance(value, tuple) else number(value, precision) for value in values
     )
-    return "{" + ", ".join(parts) + "}"
+    return f"{{{{{parts}}}}}" if type(values) is tuple else f"{{{parts}}}"
 
 
 def table(declaration: str, rows: Iterable[str]) -> str:
     return "\n".join([f"static const {declaration} = {{", *(f"    {row}," for row in rows), "};"])
 
 
-def whole_table(declaration: str, rows: np.ndarray) -> str:
-    """Rows of small whole numbers, several to a line."""
-    text = ", ".join("{" + ",".join(map(str, row)) + "}" for row in rows.tolist())
-    return table(declaration, (line.rstrip(",") for line in textwrap.wrap(text, 100)))
+def rows_of(array: np.ndarray, precision: Precision) -> Iterable[str]:
+    """For `table`. Whole numbers go several to a line, and a float stays one in either precision."""
+    if array.dtype.kind == "f":
+        return (braced(row, "float" if array.dtype == np.float32 else precision) for row in array)
+    text = ", ".join(str(row).replace(" ", "") for row in array.tolist()).translate(str.maketrans("[]", "{}"))
+    return (line.rstrip(",") for line in textwrap.wrap(text, 100))
 
 
 def defines(values: dict[str, float | int], precision: Precision) -> str:

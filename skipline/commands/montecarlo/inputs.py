@@ -18,7 +18,7 @@ from guidance.runtime.input_files import guarding_inputs
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases, Sampler
 from sim.study.evaluate import StudyJob
-from sim.study.folder import StudyFolder
+from sim.study.folder import ResumableFolder, StudyFolder
 from sim.study.manifest import Manifest
 from skipline.scenario.flown import FlownScenario
 from skipline.scenario.section import without
@@ -92,7 +92,7 @@ class StudyInputs:
         """A `stored` copy is kept if it means the same, however this release would spell it."""
         scenario, law = self._portable_scenario(), self.model.law
         copies = {LAW_FILE: law.to_bytes()} if law else {}
-        copies |= self._entry_files() | {SCENARIO_FILE: scenario.to_toml().encode()}
+        copies |= entry_files(self.entries) | {SCENARIO_FILE: scenario.to_toml().encode()}
         with suppress(KeyError, ValueError, RecursionError), guarding_inputs() as tables:
             values = tomllib.loads(stored[SCENARIO_FILE].decode("utf-8-sig"))
             labels = {"name": scenario.name, "description": scenario.description}
@@ -104,13 +104,6 @@ class StudyInputs:
                 copies[LAW_FILE] = stored[LAW_FILE]
         return copies
 
-    def _entry_files(self) -> dict[str, bytes]:
-        if self.entries is None:
-            return {}
-        rows = (",".join(map(repr, row)) for row in self.entries.entries.tolist())
-        labels = {LABELS_FILE: json.dumps(self.entries.labels).encode()} if self.entries.labels else {}
-        return labels | {ENTRIES_FILE: "\n".join([",".join(self.entries.fields), *rows, ""]).encode()}
-
     def _portable_scenario(self) -> FlownScenario:
         """It names the law beside it, so the copy alone flies the same study."""
         return (
@@ -120,12 +113,20 @@ class StudyInputs:
         )
 
 
-def stored_copies(folder: StudyFolder) -> dict[str, bytes]:
+def entry_files(listed: ListedCases | None) -> dict[str, bytes]:
+    if listed is None:
+        return {}
+    rows = (",".join(map(repr, row)) for row in listed.entries.tolist())
+    labels = {LABELS_FILE: json.dumps(listed.labels).encode()} if listed.labels else {}
+    return labels | {ENTRIES_FILE: "\n".join([",".join(listed.fields), *rows, ""]).encode()}
+
+
+def stored_copies(folder: ResumableFolder) -> dict[str, bytes]:
     paths = {name: folder.path / name for name in folder.ledger() if name.startswith("inputs/")}
     return {name: path.read_bytes() for name, path in paths.items() if path.is_file()}
 
 
-def stored_entries(folder: StudyFolder, model: FlightModel) -> ListedCases | None:
+def stored_entries(folder: ResumableFolder, model: FlightModel) -> ListedCases | None:
     """None if there are none or they are damaged; the digest then tells of the loss."""
     copies, labels = stored_copies(folder), None
     with suppress(KeyError, ValueError):

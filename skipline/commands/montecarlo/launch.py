@@ -1,38 +1,30 @@
 """Start or resume a study."""
 
-import errno
 import logging
-import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from typing import Literal
 
 from fits.law import Law
-from guidance.runtime.errors import ComputationError, InputError
+from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
-from sim.model import FlightModel
 from sim.study.folder import StudyFolder
-from sim.study.manifest import MAX_CASES, MAX_SEED, Manifest
+from sim.study.manifest import MAX_CASES
 from sim.study.run import complete_study
 from skipline.commands.montecarlo.inputs import (
     LAW_FILE,
-    SCENARIO_FILE,
-    StudyInputs,
     stored_copies,
-    stored_entries,
 )
 from skipline.commands.montecarlo.page import write_report
+from skipline.commands.montecarlo.request import Request, advising_resume
 from skipline.commands.montecarlo.results import Study, display_units, load_study
 from skipline.fields import Units
-from skipline.readers.entries import EntryColumns, check_entry_columns
+from skipline.readers.entries import EntryColumns
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import vehicle_of
-from skipline.wording import quote
 
 DEFAULT_CASES = 10_000
 _EXTRAPOLATIONS = {
@@ -73,101 +65,29 @@ def montecarlo(
         raise InputError("give resume or overwrite, not both")
     folder, shown_units = StudyFolder(Path(out).expanduser()), display_units(units)
     folder.settle()
-    stored = folder.manifest() if resume and folder.has_record() else None
-    cases, seed = (
-        whole_number("the number of cases", cases, 1, MAX_CASES),
-        whole_number("the seed", seed, 0, MAX_SEED),
-    )
-    check_entry_columns(entries, entry_columns)
-    if entries is not None and cases is not None:
-        raise InputError("give entries or a number of cases, not both: every listed entry is flown once")
-    inputs = _gather(folder, stored, scenario, overrides, law, entries, entry_columns, cases, seed, optimal)
+    resumed = folder if resume and folder.has_record() else None
+    request = Request(scenario, overrides, cases, seed, entries, entry_columns, optimal, resumed)
+    request.check(MAX_CASES)
+    vehicle = vehicle_of(loaded := request.loaded_scenario())
+    if law is None and loaded.named_law() is None:
+        law = request.copy_of(LAW_FILE)
+    inputs = request.inputs(vehicle, vehicle.model(law), DEFAULT_CASES)
     copies = inputs.copies(stored_copies(folder), resume)
     manifest, job = inputs.manifest(copies), inputs.job()
     check = partial(folder.check_study, manifest, copies, inputs.pages(), resume=resume, overwrite=overwrite)
     check()
-    if resume and stored is None:
+    if resume and resumed is None:
         _log.warning("%s holds no study to resume, so a new one starts there", folder.path)
 
     with worker_pool(workers, scheduler) as pool, folder.locked():
         check()  # another run may have come first
-        with _advising_resume(folder):
+        with advising_resume(folder.path, "study"):
             folder.begin(manifest, copies, resume=resume)
             complete_study(folder, manifest, job, pool, workers, progress)
             study = load_study(folder.path)
             write_report(folder, inputs, study.summary, shown_units)
     _warn_of_extrapolation(study)
     return study
-
-
-def _gather(
-    folder: StudyFolder,
-    stored: Manifest | None,
-    scenario: str | Path | FlownScenario | None,
-    overrides: Mapping[str, object] | None,
-    law: str | Path | Law | None,
-    entries: str | Path | None,
-    entry_columns: EntryColumns | None,
-    cases: int | None,
-    seed: int | None,
-    optimal: int | str | None,
-) -> StudyInputs:
-    """Each input as given, else as stored in the study being resumed, else its default."""
-
-    def copy_of(name: str) -> Path | None:
-        return folder.path / name if stored and name in stored_copies(folder) else None
-
-    if scenario is None:
-        scenario = copy_of(SCENARIO_FILE) or "lunar-return"
-    loaded = FlownScenario.load_flown(scenario, overrides)
-    if law is None and loaded.named_law() is None:
-        law = copy_of(LAW_FILE)
-    vehicle = vehicle_of(loaded)
-    model = vehicle.model(law)
-    listed = stored_entries(folder, model) if stored else None
-    if entries is not None:
-        listed = vehicle.read_entries(entries, entry_columns)
-    if listed is not None and cases not in (None, listed.count):
-        raise InputError(
-            f"cannot resume {folder.path} with {cases:,} cases: it flies {listed.count:,} entries"
-        )
-    count = listed.count if listed is not None else cases or (stored.cases if stored else DEFAULT_CASES)
-    if seed is None:
-        seed = stored.seed if stored else 0
-    asked = optimal_count(model, stored.optimal_cases if stored and optimal is None else optimal, count)
-    return StudyInputs(loaded, model, listed, count, seed, asked)
-
-
-def optimal_count(model: FlightModel, optimal: int | str | None, cases: int) -> int:
-    """How many of the cases get an optimum."""
-    asked = cases if optimal == "all" else whole_number('optimal, unless "all",', optimal, 0, MAX_CASES)
-    return min(model.usual_optimal_cases if asked is None else asked, cases)
-
-
-def whole_number(name: str, value: object, lowest: int, highest: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
-        raise InputError(f"{name} must be a whole number from {lowest} to {highest:,}, not {quote(value)}")
-    return int(value)
-
-
-@contextmanager
-def _advising_resume(folder: StudyFolder) -> Iterator[None]:
-    advice = "finished cases are kept, and --resume completes the study"
-    try:
-        yield
-    except KeyboardInterrupt:
-        _log.info("stopping; %s", advice)
-        raise
-    except ComputationError as error:
-        raise ComputationError(f"{error}; {advice}") from error
-    except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise
-        raise ComputationError(
-            f"cannot write to {error.filename or folder.path}: {os.strerror(error.errno)}; {advice}"
-        ) from error
 
 
 def _warn_of_extrapolation(study: Study) -> None:

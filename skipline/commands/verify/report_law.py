@@ -11,7 +11,7 @@ import numpy as np
 
 from fits.law import Law
 from fits.report.interpolation import RUNAWAY_RAD
-from guidance.onboard.planar.plugin import Plugin
+from guidance.onboard.plugin import Plugin
 from sim.planar.flight import FlightSetup, fly_history
 from sim.planar.inputs import undispersed
 from sim.status import FlightStatus

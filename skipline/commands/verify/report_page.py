@@ -14,7 +14,8 @@ import numpy as np
 
 from fits.law import Law
 from fits.report.report_law import STYLES, ReportPlan, fit_stations
-from guidance.onboard.planar.plugin import PLUGIN_INPUTS, Plugin
+from guidance.onboard.planar.alternatives.interface import Inputs
+from guidance.onboard.plugin import Plugin
 from skipline.commands.corridor import Corridor, load_corridor
 from skipline.commands.fit import fit
 from skipline.commands.verify.report_law import (
@@ -73,7 +74,7 @@ def _control_generator(data: Corridor, law: Law) -> Callable[[Any, Any, Any], fl
     def control_rad(inputs: Any, memory: Any, _: Any) -> float:
         if not bounds.lowest_rad < memory[0] < bounds.highest_rad:  # the flight has failed already
             return float(memory[0])
-        now = dict(zip(PLUGIN_INPUTS, inputs[: len(PLUGIN_INPUTS)], strict=True))
+        now = dict(zip(Inputs._fields, inputs[: len(Inputs._fields)], strict=True))
         if not now["range_m"] < bounds.ramp_start_m:
             ends = [memory[0], bounds.final_rad]
             return float(np.interp(now["range_m"], [bounds.ramp_start_m, range_m], ends))

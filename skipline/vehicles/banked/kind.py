@@ -1,6 +1,7 @@
 """From a banked capsule's scenario to its flight model."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,7 @@ from guidance.model.heating import heating_of
 from guidance.model.planet import Ellipsoid, altitude_and_up
 from guidance.model.profile import Profile
 from guidance.model.vectors import Vec
-from guidance.onboard.banked.computer import no_law
-from guidance.onboard.banked.schedule import Schedule
+from guidance.onboard.banked.schedule import OpenLoop, Schedule
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.errors import InputError
@@ -28,15 +28,17 @@ from sim.banked.goal import MISS, Finish
 from sim.banked.inputs import banked_inputs
 from sim.banked.loop import LoopSettings
 from sim.banked.model import BankedModel
+from sim.banked.pilots import OwnPiloting
 from sim.banked.vehicle import World
+from sim.comparison.contender import Contender, Untuned
 from sim.model import OPEN_LOOP, UNGUIDED, FlightModel
-from sim.sampling import ListedCases
+from sim.sampling import CaseSource, ListedCases
 from skipline.laws import law_for, warn_of_differences
 from skipline.readers.entries import EntryColumns
 from skipline.scenario import BankedScenario
 from skipline.units import split_name
 from skipline.vehicles.banked.setups import corridor_design, design_differences, designed_for, fit_plan
-from skipline.vehicles.kind import VehicleKind
+from skipline.vehicles.kind import LawChoice, VehicleKind
 
 _SOUND_ALTITUDES_M = np.arange(-10e3, 200e3 + 1, 250.0)
 
@@ -59,6 +61,14 @@ class BankedKind(VehicleKind):
     def model_to_design_on(self) -> BankedModel:
         model = self.flying(None)
         return replace(model, design=corridor_design(self.scenario, self.mission(), model))
+
+    def model_to_compare_on(self) -> BankedModel:
+        return replace(self.flying(None), steering="a rival")
+
+    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
+        from skipline.vehicles.banked.entrants import BankedEntrants
+
+        return BankedEntrants(self).chosen(laws)
 
     def fitted_law(self, data: CorridorData, pool: WorkerPool, progress: Progress) -> Law:
         from fits.banked.corridor_law import fit_law
@@ -84,22 +94,20 @@ class BankedKind(VehicleKind):
         tolerance["load_g"] = load_g and load_g * (1 + scenario.success.load_tolerance_percent / 100)
         if scenario.limits.heat_rate_w_m2:
             tolerance["heat_rate_w_m2"] = scenario.limits.heat_rate_w_m2
-        loaded = no_law()
+        pilot: Any = OpenLoop(self._schedule(), self.planet, scenario.guidance.interval_s)
         if guiding:  # the computer is told this scenario's site, whatever the law was designed for
-            loaded = guiding.loaded(scenario.guidance.interval_s, scenario.guidance.adaptive)
-            loaded = loaded._replace(site=self.mission().site)
+            pilot = guiding.loaded(scenario.guidance.interval_s, scenario.guidance.adaptive)
+            pilot = pilot._replace(beliefs=pilot.beliefs._replace(site=self.mission().site))
         settings = LoopSettings(
             world=self._world(air),
             roll_limits=self._roll_limits(),
-            schedule=self._schedule(),
-            loaded=loaded,
-            is_guided=guiding is not None,
             finish=Finish(target.speed_m_s or 0.0, target.ground_altitude_m),
             interval_s=scenario.guidance.interval_s,
             refinement=scenario.truth.steps_per_interval,
         )
         return BankedModel(
             settings=settings,
+            piloting=OwnPiloting(pilot),
             entry=self.entry,
             convention=self.convention,
             area_over_mass_m2_kg=vehicle.reference_area_m2 / vehicle.mass_kg,

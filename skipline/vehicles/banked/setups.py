@@ -48,8 +48,11 @@ class Margins(NamedTuple):
 
 
 def design_differences(scenario: BankedScenario, law: Law) -> list[str]:
-    keys = differing_keys(scenario, BankedScenario.from_dict(law.scenario))
-    return [key for key in keys if key.partition(".")[0] in _DESIGN_SECTIONS]
+    return mission_differences(scenario, BankedScenario.from_dict(law.scenario))
+
+
+def mission_differences(scenario: BankedScenario, other: BankedScenario) -> list[str]:
+    return [key for key in differing_keys(scenario, other) if key.partition(".")[0] in _DESIGN_SECTIONS]
 
 
 def designed_for(scenario: BankedScenario, mission: Mission) -> Mission:

@@ -8,7 +8,7 @@ from fits.law import Law
 from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.comparison.contender import Contender
+from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
 from sim.planar.inputs import planar_inputs
 from sim.planar.model import PlanarModel
@@ -47,10 +47,7 @@ class PlanarKind(VehicleKind):
         listed = read_entries(path, columns)
         return ListedCases(planar_inputs(self.scenario.problem().entry), listed.states, listed.labels)
 
-    def contenders(
-        self, laws: Sequence[LawChoice] | None, judged: CaseSource, pool: WorkerPool, progress: Progress
-    ) -> list[Contender]:
-        from skipline.vehicles.planar.contenders import contenders
-        from skipline.vehicles.planar.tuned_rivals import RivalMaker
+    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
+        from skipline.vehicles.planar.entrants import PlanarEntrants
 
-        return contenders(self.scenario, laws, RivalMaker(self.scenario, judged, pool, progress))
+        return PlanarEntrants(self.scenario, judged).chosen(laws)

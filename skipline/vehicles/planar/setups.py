@@ -7,7 +7,7 @@ from pathlib import Path
 from fits.law import Law
 from fits.planar.design_model import DesignModel
 from guidance.model.planar.problem import EntryState
-from guidance.onboard.planar.plugin import Plugin
+from guidance.onboard.plugin import Plugin
 from guidance.optimal.corridor.arcs import Kicks
 from guidance.optimal.corridor.cases import CorridorPlan
 from sim.planar.flight import FlightSetup

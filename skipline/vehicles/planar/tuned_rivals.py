@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +11,10 @@ import numpy as np
 from guidance.model.planar.problem import EntryState
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.comparison.contender import Contender
+from sim.comparison.contender import Contender, Untuned
 from sim.comparison.tuning import TUNING_SEED, Trials, tune
 from sim.dispersions import Uniform
+from sim.planar.flight import FlightSetup
 from sim.planar.inputs import ENTRY_FIELDS, planar_inputs
 from sim.planar.model import PlanarModel
 from sim.planar.rivals import (
@@ -73,24 +74,31 @@ RIVALS = {
 class RivalMaker:
     scenario: Scenario
     judged: CaseSource
-    pool: WorkerPool
-    progress: Progress
 
-    def tuned(self, name: str) -> Contender:
-        recipe, setup = RIVALS[name], plugin_setup(self.scenario)
-        cases = replace(self._sampler, count=recipe.cases).cases(np.arange(recipe.cases))
-        trials = Trials(cases, self.pool)
+    def untuned(self, name: str) -> Untuned:
+        return Untuned(name, partial(self._tune, name), partial(self._contender, name))
 
-        def flying(rival: Rival) -> PlanarModel:
-            return PlanarModel(replace(setup, plugin=rival.plugin), self.scenario.tolerance())
+    def _tune(self, name: str, pool: WorkerPool, progress: Progress) -> dict[str, float]:
+        recipe = RIVALS[name]
+        trials = Trials(replace(self._sampler, count=recipe.cases).cases(np.arange(recipe.cases)), pool)
 
         def cost_of(knobs: Any) -> float:
-            return trials.cost_of(flying(recipe.build(self._references, knobs)))
+            return trials.cost_of(self._flying(recipe.build(self._references, knobs)))
 
-        knobs = tune(cost_of, recipe.starts, recipe.factors, self.progress, f"Tuning {name}")
-        rival = recipe.build(self._references, knobs)
-        details = {"about": recipe.about, "tuning": {"cases": recipe.cases, "knobs": knobs._asdict()}}
-        return Contender(name, name, flying(rival), rival.table_bytes, details)
+        return dict(tune(cost_of, recipe.starts, recipe.factors, progress, f"Tuning {name}")._asdict())
+
+    def _contender(self, name: str, knobs: dict[str, float]) -> Contender:
+        recipe = RIVALS[name]
+        rival = recipe.build(self._references, recipe.starts[0]._replace(**knobs))
+        details = {"about": recipe.about, "tuning": {"cases": recipe.cases, "knobs": knobs}}
+        return Contender(name, name, self._flying(rival), rival.table_bytes, details)
+
+    def _flying(self, rival: Rival) -> PlanarModel:
+        return PlanarModel(replace(self._setup, plugin=rival.plugin), self.scenario.tolerance())
+
+    @cached_property
+    def _setup(self) -> FlightSetup:
+        return plugin_setup(self.scenario)
 
     @cached_property
     def _sampler(self) -> Sampler:

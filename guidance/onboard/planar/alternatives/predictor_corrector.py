@@ -35,10 +35,10 @@ from guidance.model.forces import Forces
 from guidance.model.planar.equations import Aerodynamics, lift_and_drag
 from guidance.model.planar.problem import Planet
 from guidance.model.planar.state import State, advanced, rates_under, runge_kutta_rates
-from guidance.onboard.planar.alternatives.interface import Inputs, plugin_of, read_inputs
+from guidance.onboard.planar.alternatives.interface import Inputs, read_inputs
 from guidance.onboard.planar.alternatives.reference import place_of, value_at
 from guidance.onboard.planar.limiter import limited
-from guidance.onboard.planar.plugin import Plugin
+from guidance.onboard.plugin import Plugin, plugin_of
 from guidance.onboard.surface import ProgressVariable, progress_at
 
 STEPS = 48  # fewer than PLUGIN_MEMORY

@@ -39,7 +39,7 @@ typedef unsigned skipline_status;
 #define SKIPLINE_ARRIVED 1u      /* the navigator has reached the target range */
 #define SKIPLINE_OUTSIDE_DATA 2u /* the state is beyond those that the law was fitted to */
 #define SKIPLINE_LOAD_LIMITED 4u /* the load limiter overruled the law */
-#define SKIPLINE_BAD_READING 8u  /* a reading was not finite; the last good one stood in for it */
+#define SKIPLINE_BAD_READING 8u  /* a reading was NaN or beyond 200 g; the last good one stood in for it */
 #define SKIPLINE_LOST 16u        /* the state is no longer finite; the control stays as it is until a start */
 
 typedef struct {
@@ -54,17 +54,8 @@ typedef struct {
     skipline_estimate lift_to_drag;
 
     /* The rest may change between releases. */
-    skipline_state lost_digits;     /* what rounding took from the sums in `state` */
-    skipline_state rates[4];        /* each field per second, from the present back */
-    skipline_real ages_s[3];        /* of the three older rates */
-    skipline_forces sensed;
-    skipline_real drag_ratio;       /* sensed over modelled, unfiltered */
-    skipline_real before_ramp_rad;
-    struct {
-        skipline_real control_rad;  /* at the end of the interval */
-        skipline_real first, second, third; /* divided differences, back from there */
-        skipline_real interval_s, previous_interval_s;
-    } hold;
+    skipline_Navigation navigation;
+    skipline_Command command;
 } skipline_computer;
 
 /* Set up `computer` at entry, above the sensible air, and plan the first interval. */

@@ -1,14 +1,5 @@
-/* Checks skipline.c, call by call, against one flight of Skipline's Python flight software. Run it on the
- * target, with the flight build's compiler options:
- *
- *     cc -std=c99 -O2 skipline.c selftest.c -lm -o selftest && ./selftest
- *
- * Each call starts from the memory that Python had, so rounding does not build up and the limits can be tight.
- */
-#include "skipline.h"
-
-#include <math.h>
-#include <stdio.h>
+@selftest_note@
+@checking@
 
 typedef struct {
     int is_checked;               /* if not, it is here only as the start of the next call */
@@ -23,41 +14,19 @@ typedef struct {
     double control_rad, navigation, estimates, interval; /* the last three are relative, for values over 1 */
 } errors;
 
-static void widen(double *worst, double error)
-{
-    if (error > *worst || isnan(error)) {
-        *worst = error;
-    }
-}
-
-static double absolute(skipline_real value, skipline_real expected) { return fabs((double)(value - expected)); }
-
-static double relative(skipline_real value, skipline_real expected)
-{
-    return absolute(value, expected) / fmax(1, fabs((double)expected));
-}
-
 static void compare(errors *worst, const skipline_computer *got, const test_vector *vector)
 {
     const skipline_computer *wanted = &vector->after;
     const skipline_real interval_s = skipline_interval_s(got);
     widen(&worst->control_rad, absolute(skipline_control_rad(got, interval_s / 2), vector->middle_control_rad));
-    widen(&worst->control_rad, absolute(skipline_control_rad(got, interval_s), wanted->hold.control_rad));
+    widen(&worst->control_rad, absolute(skipline_control_rad(got, interval_s), wanted->command.hold.control_rad));
     widen(&worst->navigation, relative(got->state.speed_m_s, wanted->state.speed_m_s));
     widen(&worst->navigation, relative(got->state.flight_path_angle_rad, wanted->state.flight_path_angle_rad));
     widen(&worst->navigation, relative(got->state.altitude_m, wanted->state.altitude_m));
     widen(&worst->navigation, relative(got->state.range_m, wanted->state.range_m));
-    widen(&worst->estimates, relative(got->drag.scale, wanted->drag.scale));
-    widen(&worst->estimates, relative(got->drag.variance, wanted->drag.variance));
-    widen(&worst->estimates, relative(got->lift_to_drag.scale, wanted->lift_to_drag.scale));
-    widen(&worst->estimates, relative(got->lift_to_drag.variance, wanted->lift_to_drag.variance));
-    widen(&worst->interval, relative(interval_s, wanted->hold.interval_s));
-}
-
-static int fails(const char *name, double error, double limit)
-{
-    printf("%-14s worst error %.1e, limit %.0e\n", name, error, limit);
-    return !(error <= limit);
+    widen(&worst->estimates, estimate_error(got->drag, wanted->drag));
+    widen(&worst->estimates, estimate_error(got->lift_to_drag, wanted->lift_to_drag));
+    widen(&worst->interval, relative(interval_s, wanted->command.hold.interval_s));
 }
 
 int main(void)

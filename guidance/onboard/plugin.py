@@ -1,10 +1,12 @@
 """A compiled function in place of the fitted control generator.
 
-It is called through its address, so the flight loop is compiled once for every plug-in.
+It is called through its address, so a flight loop is compiled once for every plug-in.
 """
 
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
@@ -13,13 +15,10 @@ from guidance.arrays import Floats, Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import address, get, put, width
 
-PLUGIN_INPUTS = (
-    "time_s", "speed_m_s", "flight_path_angle_rad", "altitude_m", "range_m",  # at the interval's end
-    "drag_scale", "lift_to_drag_scale", "lift_m_s2", "drag_m_s2", "control_rad",  # as of its start
-)  # fmt: skip
 PLUGIN_MEMORY = 64
-_INPUT_COUNT = len(PLUGIN_INPUTS)
-PLUGIN_ROOM = 2 * _INPUT_COUNT + 2 + PLUGIN_MEMORY  # values of workspace for each lane
+_POINTER = types.CPointer(types.float64)
+_SIGNATURE = types.float64(_POINTER, _POINTER, _POINTER)
+_names: dict[int, str] = {}  # of the functions, by address
 
 
 class Plugin(NamedTuple):
@@ -30,6 +29,34 @@ class Plugin(NamedTuple):
 
     address: int
     data: Floats
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An address means nothing in another process, so the function travels by its name."""
+        return _named_plugin, (_names.get(self.address), self.data)
+
+
+def plugin_of(compiled: Any, data: Floats) -> Plugin:
+    """From a numba function of (inputs, memory, data), which must outlive the plug-in."""
+    from numba.core.types.function_type import CompileResultWAP
+
+    compiled.compile(_SIGNATURE)
+    plugin = Plugin(CompileResultWAP(compiled.overloads[_SIGNATURE.args]).address, data)
+    _names[plugin.address] = f"{compiled.__module__}:{compiled.__qualname__}"
+    return plugin
+
+
+def no_plugin() -> Plugin:
+    return Plugin(0, np.zeros(0))
+
+
+def _named_plugin(name: str | None, data: Floats) -> Plugin:
+    return plugin_of(resolve_name(name), data) if name else no_plugin()
+
+
+@formula
+def plugin_room(inputs: int) -> int:
+    """The values of workspace that each lane needs."""
+    return 2 * inputs + 2 + PLUGIN_MEMORY
 
 
 @intrinsic
@@ -53,14 +80,14 @@ def plugin_control(
     plugin: Plugin, inputs: tuple[Real, ...], running: Real, is_first: bool, room: Floats
 ) -> Real:
     """Call the plug-in for each lane in which `running` is 1."""
-    lanes = width(running)
-    for index in range(_INPUT_COUNT):
+    lanes, count = width(running), len(inputs)
+    for index in range(count):
         put(room, 2 + index, inputs[index])
     put(room, 1, running)
     for lane in range(lanes):
-        own_inputs = (2 + _INPUT_COUNT) * lanes + lane * (_INPUT_COUNT + PLUGIN_MEMORY)
-        memory = own_inputs + _INPUT_COUNT
-        for index in range(_INPUT_COUNT):
+        own_inputs = (2 + count) * lanes + lane * (count + PLUGIN_MEMORY)
+        memory = own_inputs + count
+        for index in range(count):
             room[own_inputs + index] = room[(2 + index) * lanes + lane]
         for index in range(PLUGIN_MEMORY if is_first else 0):
             room[memory + index] = 0.0

@@ -1,0 +1,25 @@
+/* A banked export behind one function on doubles, which ctypes and numba can both call. */
+#include "skipline.h"
+
+enum { START, NAVIGATE, GUIDE };
+
+static skipline_vector vector(const double *at)
+{
+    return (skipline_vector){(skipline_real)at[0], (skipline_real)at[1], (skipline_real)at[2]};
+}
+
+/* `values` holds the arguments, and then the position, the velocity, the command and the status. */
+void call(int which, skipline_computer *computer, double *values)
+{
+    const skipline_status status =
+        which == START      ? skipline_start(computer, vector(values), vector(values + 3), vector(values + 6))
+        : which == NAVIGATE ? skipline_navigate(computer, vector(values), vector(values + 3), (skipline_real)values[6])
+                            : skipline_guide(computer);
+    const skipline_vector at = computer->position_m, going = computer->velocity_m_s;
+    const skipline_real results[] = {at.x, at.y, at.z, going.x, going.y, going.z,
+                                     skipline_bank_rad(computer, SKIPLINE_INTERVAL_S), computer->bank_rate_rad_s};
+    for (int k = 0; k < 8; k++) {
+        values[k] = (double)results[k];
+    }
+    values[8] = status;
+}

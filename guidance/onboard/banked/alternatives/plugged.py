@@ -1,0 +1,86 @@
+"""The pilot that asks a plug-in for the bank: a user's function, or a law with many branches."""
+
+from typing import NamedTuple
+
+from guidance.arrays import Floats, Real
+from guidance.compiled.gather import aligned
+from guidance.compiled.lanes import absolute, fill, where
+from guidance.model.banked.bearings import Bearings
+from guidance.model.banked.roll import Roll
+from guidance.model.forces import Forces
+from guidance.model.vectors import length
+from guidance.onboard.banked import pilot
+from guidance.onboard.banked.navigator import Navigation
+from guidance.onboard.banked.senses import Beliefs, Scales, Senses, first_scales, senses_of
+from guidance.onboard.plugin import Plugin, plugin_control, plugin_room
+
+_RAMP_RAD_S = 0.1  # a slower change of command is spread over the interval; a faster one is a jump
+
+
+class Inputs(NamedTuple):
+    """As of the interval's start. Users' functions read these names, so they may not change."""
+
+    time_s: float
+    altitude_m: float
+    speed_m_s: float
+    flight_path_angle_rad: float
+    range_to_go_m: float
+    site_to_right_m: float
+    drag_scale: float
+    lift_to_drag_scale: float
+    lift_m_s2: float
+    drag_m_s2: float
+    load_m_s2: float
+    bank_rad: float
+    x_m: float  # the rest are inertial
+    y_m: float
+    z_m: float
+    x_m_s: float
+    y_m_s: float
+    z_m_s: float
+
+
+INPUT_COUNT = len(Inputs._fields)
+
+
+class Plugged(NamedTuple):
+    beliefs: Beliefs
+    plugin: Plugin
+    is_bare: bool = False  # it reads only the time, the load, the bank and the inertial state
+
+
+class Memory(NamedTuple):
+    scales: Scales
+    bank_rad: Real
+
+
+pilot.workspace_for.register(Plugged, lambda own, lanes: (aligned(plugin_room(INPUT_COUNT) * lanes),))
+pilot.memory_at_entry.register(
+    Plugged, lambda own, like: Memory(first_scales(own.beliefs, like), fill(like, 0.0))
+)
+
+
+@pilot.next_roll.register(Plugged)
+def _next_roll(
+    own: Plugged, navigation: Navigation, last: Memory, cycle: pilot.Cycle, work: tuple[Floats]
+) -> tuple[Roll, Memory]:
+    zero = fill(cycle.time_s, 0.0)
+    senses = Senses(
+        Bearings(zero, zero, zero, zero, zero), Forces(zero, zero), last.scales, Forces(zero, zero)
+    )
+    if not own.is_bare:
+        senses = senses_of(own.beliefs, navigation, last.scales, cycle.time_s)
+    inputs = (
+        cycle.time_s,
+        *senses.here[:],
+        senses.scales.drag.scale,
+        senses.scales.lift_to_drag.scale,
+        *senses.sensed[:],
+        length(navigation.sensed),
+        last.bank_rad,
+        *navigation.position[:],
+        *navigation.velocity[:],
+    )
+    bank_rad = plugin_control(own.plugin, inputs, cycle.running, cycle.is_first, work[0])
+    rate = (0.0 if cycle.is_first else 1.0 / own.beliefs.interval_s) * (bank_rad - last.bank_rad)
+    return Roll(bank_rad, where(absolute(rate) < _RAMP_RAD_S, rate, 0.0)), Memory(senses.scales, bank_rad)

@@ -1,0 +1,85 @@
+"""What a guided pilot starts its cycle from: the way to the site, and the air against the design model."""
+
+from typing import NamedTuple
+
+from guidance.arrays import Real
+from guidance.compiled.elementary import log, sincos
+from guidance.compiled.jit import formula
+from guidance.compiled.lanes import fill, larger, smaller, sqrt
+from guidance.model.air import Air, log_density, log_density_with_slopes
+from guidance.model.banked.bearings import Bearings, bearings
+from guidance.model.banked.track import Track, airflow
+from guidance.model.forces import Forces
+from guidance.model.planet import Ellipsoid, with_spin
+from guidance.model.vectors import Vec, dot, turned_about_z
+from guidance.onboard.banked.navigator import Navigation
+from guidance.onboard.estimator import (
+    Estimate,
+    FilterTuning,
+    first_estimate,
+    update_drag,
+    update_lift_to_drag,
+)
+
+
+class Beliefs(NamedTuple):
+    """What the computer is told of the world before entry."""
+
+    planet: Ellipsoid
+    track: Track
+    site: Vec  # its vertical, in the planet's axes
+    drag_filter: FilterTuning
+    lift_to_drag_filter: FilterTuning
+    interval_s: float
+
+
+class Scales(NamedTuple):
+    """True over design."""
+
+    drag: Estimate
+    lift_to_drag: Estimate
+
+
+class Senses(NamedTuple):
+    here: Bearings
+    sensed: Forces
+    scales: Scales
+    filtered: Forces  # the design model's, times the scales
+
+
+@formula
+def first_scales(beliefs: Beliefs, like: Real) -> Scales:
+    return Scales(
+        first_estimate(like, beliefs.drag_filter), first_estimate(like, beliefs.lift_to_drag_filter)
+    )
+
+
+@formula
+def senses_of(beliefs: Beliefs, navigation: Navigation, last: Scales, time_s: Real) -> Senses:
+    """Drag is taken to lie against the navigator's own velocity over the ground."""
+    spin, force, interval_s = beliefs.planet.spin_rad_s, navigation.sensed, beliefs.interval_s
+    velocity = with_spin(-spin, navigation.position, navigation.velocity)
+    turned = turned_about_z(beliefs.site, *sincos(spin * time_s))
+    site = Vec(turned.x, turned.y, fill(time_s, turned.z))
+    here = bearings(beliefs.planet, beliefs.track.radius_m, site, navigation.position, velocity)
+    against = -dot(force, velocity) / here.speed_m_s
+    sensed = Forces(sqrt(larger(dot(force, force) - against * against, 0.0)), against)
+
+    flow = airflow(beliefs.track, here.altitude_m, here.speed_m_s, fill(time_s, 1.0))
+    modelled = Forces(flow.lift_m_s2, flow.drag_m_s2)
+    drag = update_drag(beliefs.drag_filter, last.drag, modelled, sensed, interval_s)
+    lift_to_drag = update_lift_to_drag(
+        beliefs.lift_to_drag_filter, last.lift_to_drag, modelled, sensed, interval_s
+    )
+    filtered = Forces(modelled.lift * drag.scale * lift_to_drag.scale, modelled.drag * drag.scale)
+    return Senses(here, sensed, Scales(drag, lift_to_drag), filtered)
+
+
+@formula
+def drag_altitude_m(air: Air, altitude_m: Real, drag_scale: Real) -> Real:
+    """Where the design model gives the sensed drag."""
+    wanted = log_density(air, altitude_m) + log(drag_scale)
+    for _ in range(2):
+        found, slope, _ = log_density_with_slopes(air, altitude_m)
+        altitude_m += (wanted - found) / smaller(slope, -1e-6)
+    return altitude_m

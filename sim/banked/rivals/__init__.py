@@ -1,0 +1,1 @@
+"""The laws that a fitted one is compared with, built for a mission."""

@@ -1,0 +1,61 @@
+"""What a comparison has done so far. This folder lies inside the comparison's until that is finished."""
+
+import json
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from guidance.runtime.errors import InputError
+from guidance.runtime.folder_kinds import COMPARISON_STAGES
+from guidance.runtime.formats import check_shape, parse_json
+from sim.study.chunks import Chunks
+from sim.study.folder import ResumableFolder
+from sim.study.manifest import Manifest
+
+
+class Stages(ResumableFolder):
+    def __init__(self, comparison: Path) -> None:
+        super().__init__(comparison / "unfinished", COMPARISON_STAGES)
+        self.chunks = Chunks(self, "*")
+
+    def check_run(
+        self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool, overwrite: bool
+    ) -> None:
+        """Refuse, touching nothing, unless this run may keep its stages here."""
+        if self.has_record() and resume:
+            self._check_unchanged(manifest, self.manifest())
+        elif self.has_record() and not overwrite:
+            raise InputError(
+                f"{self.path.parent} holds an unfinished comparison; "
+                "add --resume to finish it or --overwrite to replace it"
+            )
+        self.check([] if self.has_record() else self.chunks.names(), clearing=not resume, known=inputs)
+
+    def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
+        """After `check_run`, under the lock."""
+        if not (resume and self.has_record() and self.manifest().code_digest == manifest.code_digest):
+            self.chunks.remove()
+            self.stage(inputs)
+            self.commit(lambda ledger: self._record(manifest, ledger), clearing=True)
+
+    def knobs(self, rival: str, tune: Callable[[], dict[str, float]]) -> dict[str, float]:
+        """Those that were found before the run was stopped, or else newly tuned and kept."""
+        name = f"knobs-{rival}.json"
+        if self._holds(name, self.ledger().get(name)):
+            check_shape(kept := parse_json((self.path / name).read_bytes()), {"*": int | float})
+            return dict(kept)
+        knobs, manifest = tune(), self.manifest()
+        self.stage({name: json.dumps(knobs).encode()})
+        self.commit(lambda ledger: self._record(manifest, ledger))
+        return knobs
+
+    def discard(self) -> None:
+        """Under the lock. A file that was edited is set aside."""
+        manifest = self.manifest()
+        self.chunks.remove()
+        self.commit(lambda ledger: self._record(manifest, ledger), clearing=True)
+        self.record_path.unlink()
+
+    def remove_if_empty(self) -> None:
+        with suppress(OSError):
+            self.path.rmdir()

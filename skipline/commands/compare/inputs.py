@@ -1,0 +1,62 @@
+"""What a comparison is made from, and the copies of it from which a stopped one goes on."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from guidance.runtime.errors import InputError
+from guidance.runtime.formats import check_shape, digest, parse_json
+from sim.comparison.contender import Contender, Untuned
+from sim.comparison.stages import Stages
+from sim.study.manifest import Manifest
+from skipline.commands.montecarlo.inputs import SCENARIO_FILE, StudyInputs, entry_files, stored_copies
+from skipline.laws import shipped_laws
+from skipline.vehicles.kind import LawChoice
+
+_LAWS_FILE = "inputs/laws.json"
+
+
+@dataclass(frozen=True, eq=False)
+class ComparisonInputs:
+    study: StudyInputs  # the cases and optima that every law shares
+    asked: Sequence[LawChoice] | None  # None for the usual laws
+    entrants: list[Contender | Untuned]
+
+    def copies(self) -> dict[str, bytes]:
+        names = None if self.asked is None else [_name_anywhere(law) for law in self.asked]
+        texts = {SCENARIO_FILE: self.study.scenario.to_toml(), _LAWS_FILE: json.dumps({"laws": names})}
+        return {name: text.encode() for name, text in texts.items()} | entry_files(self.study.entries)
+
+    def manifest(self) -> Manifest:
+        identities = [
+            [law.name, law.details if isinstance(law, Contender) else None] for law in self.entrants
+        ]
+        return replace(
+            self.study.manifest(self.copies()),
+            law_name=", ".join(law.name for law in self.entrants),
+            law_digest=digest(json.dumps(identities, sort_keys=True).encode()),
+        )
+
+
+def stored_laws(stages: Stages) -> list[str] | None:
+    """As they were named, or None if they were the usual ones."""
+    with suppress(KeyError, ValueError):
+        check_shape(stored := parse_json(stored_copies(stages)[_LAWS_FILE]), {"laws?": [str]})
+        laws: list[str] | None = stored["laws"]
+        return laws
+    raise InputError(
+        f"{stages.path} cannot tell its laws, such as a function given in Python; give them again"
+    )
+
+
+def _name_anywhere(law: Any) -> str | None:
+    """With a file's whole path, so that it is found from any folder. An object has none."""
+    if not isinstance(law, str | Path):
+        return None
+    if isinstance(law, str) and law.removesuffix(":fixed") in shipped_laws():
+        return law
+    is_file = any(Path(name).expanduser().is_file() for name in (str(law), str(law).rpartition(":")[0]))
+    return str(Path(law).expanduser().absolute()) if is_file else str(law)

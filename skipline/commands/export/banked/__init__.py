@@ -1,0 +1,1 @@
+"""The banked capsule's part in an export."""

@@ -1,0 +1,102 @@
+"""A test bench: any computer with skipline.h's calls, in the simulator's own loop run uncompiled."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from guidance.arrays import Columns
+from guidance.model.banked.roll import Roll
+from guidance.model.planet import Ellipsoid
+from guidance.model.stepping import summed
+from guidance.model.vectors import Vec
+from guidance.onboard.banked import pilot
+from guidance.onboard.banked.computer import Loaded, first_memory, guide
+from guidance.onboard.banked.navigator import Navigation, Reading, navigate, start_navigation
+from sim.banked.lane_cases import LaneCases
+from sim.banked.loop import LoopSettings, Output, fly_all
+from sim.banked.model import BankedModel
+from sim.banked.pilots import Piloting
+from sim.cases import Cases
+
+
+class Computer(ABC):
+    """After each call, these two say what it believes and what it commands."""
+
+    navigation: Navigation
+    command: Roll
+
+    @abstractmethod
+    def start(self, position: Vec, velocity: Vec, sensed: Vec) -> None: ...
+
+    @abstractmethod
+    def navigate(self, reading: Reading, step_s: float) -> None: ...
+
+    @abstractmethod
+    def guide(self) -> None: ...
+
+
+class PythonComputer(Computer):
+    """guidance.onboard, not compiled: double precision, with NumPy's elementary functions."""
+
+    def __init__(self, loaded: Loaded) -> None:
+        self.loaded, self.work = loaded, pilot.workspace_for(loaded, 1)
+
+    def start(self, position: Vec, velocity: Vec, sensed: Vec) -> None:
+        self.navigation = start_navigation(self.loaded.beliefs.planet, position, velocity, sensed)
+        self.time_s = self.lost_time_s = 0.0
+        blank = first_memory(self.loaded, 0.0)
+        self.command, self.memory = guide(self.loaded, self.navigation, blank, 0.0, True, self.work)
+
+    def navigate(self, reading: Reading, step_s: float) -> None:
+        self.navigation = navigate(self.loaded.beliefs.planet, self.navigation, reading, step_s)
+        self.time_s, self.lost_time_s = summed(self.time_s, self.lost_time_s, step_s)
+
+    def guide(self) -> None:
+        self.command, self.memory = guide(
+            self.loaded, self.navigation, self.memory, self.time_s, False, self.work
+        )
+
+
+def fly_on_bench(model: BankedModel, cases: Cases, computer: Computer) -> Columns:
+    """As the model's `fly`."""
+    with np.errstate(all="ignore"):  # infinities are routine, as in compiled code
+        return replace(model, piloting=_OnBench(computer)).fly(cases)
+
+
+@dataclass(frozen=True, eq=False)
+class _OnBench(Piloting):
+    computer: Computer
+
+    def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
+        fly_all(np.float64(0.0), settings, self.computer, cases, out)
+
+    def padded(self, order: np.ndarray) -> np.ndarray:
+        return order
+
+
+pilot.memory_at_entry.register(Computer, lambda computer, like: None)
+
+
+@pilot.navigation_at_entry.register(Computer)
+def _start(computer: Computer, planet: Ellipsoid, position: Vec, velocity: Vec, sensed: Vec) -> Navigation:
+    computer.start(position, velocity, sensed)
+    return computer.navigation
+
+
+@pilot.navigation_after.register(Computer)
+def _navigate(
+    computer: Computer, planet: Ellipsoid, last: Navigation, reading: Reading, step_s: float
+) -> Navigation:
+    computer.navigate(reading, step_s)
+    return computer.navigation
+
+
+@pilot.next_roll.register(Computer)
+def _guide(
+    computer: Computer, now: Navigation, last: None, cycle: pilot.Cycle, work: Any
+) -> tuple[Roll, None]:
+    if not cycle.is_first:  # it planned the first interval as it started
+        computer.guide()
+    return computer.command, None

@@ -1,0 +1,151 @@
+"""A banked law's flight code, and the test vectors: one flight's cycles, as the Python answered them."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fits.law import Law
+from guidance.model.banked.track import progress_of
+from guidance.model.planet import Ellipsoid
+from guidance.model.vectors import Vec, added
+from guidance.onboard.banked.computer import Loaded, Memory, first_memory, guide
+from guidance.onboard.banked.navigator import (
+    Navigation,
+    Reading,
+    navigate,
+    relative_speed_m_s,
+    start_navigation,
+)
+from guidance.onboard.banked.senses import senses_of
+from guidance.onboard.estimator import Estimate
+from guidance.runtime.progress import Progress
+from sim.banked.model import BankedModel
+from skipline.commands.export.banked.bench import PythonComputer, fly_on_bench
+from skipline.commands.export.literals import Precision, braced, table
+from skipline.commands.export.packed_surface import SUBSTITUTES, PackedSurface, Workspace
+from skipline.commands.export.recorded_flight import (
+    LARGEST_READING_M_S2,
+    broken_down,
+    disturbed_case,
+    limit_defines,
+)
+from skipline.commands.export.sources import FlightCode
+from skipline.commands.export.translate.kinds import REAL, TRUTH, kind_of_data, kind_of_hint
+from skipline.commands.export.translate.program import Program
+from skipline.scenario import BankedScenario
+from skipline.vehicles.banked.kind import BankedKind
+
+KEYS = ("guidance.interval", "guidance.adaptive")
+_MOST_ROWS = 400
+_ROUNDING_M, _DELICATE_RAD = 4.0, 0.01  # a float holds a position to half a metre
+
+
+def flight_code(
+    law: Law, overrides: Mapping[str, object], precision: Precision, progress: Progress
+) -> FlightCode:
+    scenario = BankedScenario.from_dict(law.scenario).with_overrides(overrides)
+    model, guidance = BankedKind(scenario).flying(law), scenario.guidance
+    unpacked = law.loaded(guidance.interval_s, guidance.adaptive)
+    loaded = unpacked._replace(surface=PackedSurface.of(law.feedback))
+    data, work = kind_of_data(loaded), kind_of_data(Workspace.of(law.feedback), is_workspace=True)
+    planet, vector, navigation, memory = map(kind_of_hint, (Ellipsoid, Vec, Navigation, Memory))
+    program = Program(precision, SUBSTITUTES)
+    program.add(start_navigation, planet, vector, vector, vector)
+    program.add(navigate, planet, navigation, kind_of_hint(Reading), REAL)
+    program.add(relative_speed_m_s, planet, navigation, REAL)
+    program.add(first_memory, data, REAL)
+    program.add(guide, data, navigation, memory, REAL, TRUTH, work)
+    settings = {
+        "SKIPLINE_INTERVAL_S": float(guidance.interval_s),
+        "SKIPLINE_TARGET_SPEED_M_S": float(model.settings.finish.speed_m_s),
+        "SKIPLINE_LARGEST_READING_M_S2": LARGEST_READING_M_S2,
+    }
+    facts = {
+        "interval_s": guidance.interval_s,
+        "longest_interval_s": guidance.interval_s,
+        "adaptive": guidance.adaptive,
+        "load_limit_g": None,  # the law keeps a margin, and has no limiter
+    }
+    rows = (braced(cycle, precision) for cycle in _checked_cycles(model, unpacked, progress))
+    vectors = f"{limit_defines(precision)}\n\n{table('test_vector test_vectors[]', rows)}"
+    return FlightCode("banked", program, loaded, [navigation, memory], settings, vectors, facts)
+
+
+class _Held(NamedTuple):
+    """A skipline_computer."""
+
+    position: Vec
+    velocity: Vec
+    time_s: float
+    bank_rad: float
+    rate_rad_s: float
+    drag: Estimate
+    lift_to_drag: Estimate
+    lost_time_s: float
+    navigation: Navigation
+    memory: Memory
+
+
+class _Cycle(NamedTuple):
+    """A test_vector: an interval's last step, and the guidance after it."""
+
+    before: _Held
+    mean: Vec
+    latest: Vec
+    step_s: float
+    after: _Held
+
+
+class _Recorder(PythonComputer):
+    def __init__(self, loaded: Loaded, progress: Progress) -> None:
+        super().__init__(loaded)
+        self._progress = progress
+
+    def start(self, position: Vec, velocity: Vec, sensed: Vec) -> None:
+        super().start(position, velocity, sensed)
+        self.cycles = [_Cycle(self._held(), sensed, sensed, 0.0, self._held())]
+
+    def navigate(self, reading: Reading, step_s: float) -> None:
+        self._last_step = self._held(), *reading, step_s
+        super().navigate(reading, step_s)
+
+    def guide(self) -> None:
+        super().guide()
+        if not np.isfinite(self.navigation).all():
+            raise broken_down()
+        self.cycles.append(_Cycle(*self._last_step, self._held()))
+        here = senses_of(self.loaded.beliefs, self.navigation, self.memory.scales, self.time_s).here
+        done = progress_of(self.loaded.course, here.range_to_go_m, here.speed_m_s)
+        self._progress("flying the test vectors", int(np.clip(100 * done, 0, 100)), 100)
+
+    def _held(self) -> _Held:
+        now, memory = self.navigation, self.memory
+        shown = now.position, now.velocity, self.time_s, *self.command, *memory.scales
+        return _Held(*shown, self.lost_time_s, now, memory)
+
+    def is_delicate(self, cycle: _Cycle) -> bool:
+        """As at a joint between segments or on the brink of a reversal, where rounding may choose."""
+        is_first, after = cycle.step_s == 0, cycle.after
+        last = first_memory(self.loaded, 0.0) if is_first else cycle.before.memory
+
+        def bank_rad(shift_m: np.ndarray) -> float:
+            moved = after.navigation._replace(position=added(after.position, Vec(*shift_m), 1.0))
+            return float(guide(self.loaded, moved, last, after.time_s, is_first, self.work)[0].bank_rad)
+
+        shifts_m = _ROUNDING_M * np.vstack([np.eye(3), -np.eye(3)])
+        return any(abs(bank_rad(shift_m) - after.bank_rad) > _DELICATE_RAD for shift_m in shifts_m)
+
+
+def _checked_cycles(model: BankedModel, loaded: Loaded, progress: Progress) -> list[_Cycle]:
+    """Evenly thinned, but with every cycle that starts a reversal."""
+    recorder = _Recorder(loaded, progress)
+    fly_on_bench(model, disturbed_case(model.inputs), recorder)
+    stride = math.ceil(len(recorder.cycles) / _MOST_ROWS)
+    return [
+        cycle
+        for index, cycle in enumerate(recorder.cycles)
+        if index % stride == 0 or cycle.before.memory.steering.side != cycle.after.memory.steering.side
+        if not recorder.is_delicate(cycle)
+    ]

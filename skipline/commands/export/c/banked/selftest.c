@@ -1,0 +1,51 @@
+@selftest_note@
+@checking@
+
+typedef struct {
+    skipline_computer before;
+    skipline_vector mean, latest; /* given to skipline_navigate, which skipline_guide follows */
+    skipline_real step_s;         /* 0 for skipline_start, which is given `latest` and the state in `after` */
+    skipline_computer after;
+} test_vector;
+
+#include "selftest_vectors.h"
+
+/* Relative to the expected vector's size. */
+static double vector_error(skipline_vector value, skipline_vector expected)
+{
+    const double size = fabs((double)expected.x) + fabs((double)expected.y) + fabs((double)expected.z);
+    return (absolute(value.x, expected.x) + absolute(value.y, expected.y) + absolute(value.z, expected.z)) / size;
+}
+
+int main(void)
+{
+    const unsigned long calls = sizeof test_vectors / sizeof test_vectors[0];
+    double bank_rad = 0, navigation = 0, estimates = 0;
+
+    for (unsigned long k = 0; k < calls; k++) {
+        const test_vector *vector = &test_vectors[k];
+        const skipline_computer *wanted = &vector->after;
+        skipline_computer got = vector->before;
+        if (vector->step_s > 0) {
+            skipline_navigate(&got, vector->mean, vector->latest, vector->step_s);
+            skipline_guide(&got);
+        } else {
+            skipline_start(&got, wanted->position_m, wanted->velocity_m_s, vector->latest);
+        }
+        const skipline_real first_rad = wanted->bank_rad - wanted->bank_rate_rad_s * SKIPLINE_INTERVAL_S;
+        widen(&bank_rad, absolute(skipline_bank_rad(&got, 0), first_rad));
+        widen(&bank_rad, absolute(skipline_bank_rad(&got, SKIPLINE_INTERVAL_S), wanted->bank_rad));
+        widen(&navigation, vector_error(got.position_m, wanted->position_m));
+        widen(&navigation, vector_error(got.velocity_m_s, wanted->velocity_m_s));
+        widen(&navigation, relative(got.time_s, wanted->time_s));
+        widen(&estimates, estimate_error(got.drag, wanted->drag));
+        widen(&estimates, estimate_error(got.lift_to_drag, wanted->lift_to_drag));
+    }
+
+    printf("law %s, sha256 %s\n", SKIPLINE_LAW_NAME, SKIPLINE_LAW_SHA256);
+    int failures = fails("bank (rad)", bank_rad, TEST_CONTROL_LIMIT_RAD);
+    failures += fails("navigation", navigation, TEST_RELATIVE_LIMIT);
+    failures += fails("estimates", estimates, TEST_ESTIMATE_LIMIT);
+    printf("%s, %lu calls\n", failures ? "FAIL" : "PASS", calls);
+    return failures ? 1 : 0;
+}

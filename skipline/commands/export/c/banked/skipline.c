@@ -1,0 +1,87 @@
+/* Skipline entry guidance; see skipline.h. This file is the same for every banked law.
+ * @notice@ */
+@preamble@
+
+#define LONGEST_STEP_S 60
+#define FASTEST_M_S 100000
+#define FURTHEST_RADII 100
+
+static Vec inward(skipline_vector given) { return (Vec){given.x, given.y, given.z}; }
+
+static skipline_vector outward(Vec own) { return (skipline_vector){own.x, own.y, own.z}; }
+
+static skipline_status screen(Vec *taken, skipline_vector reading, Vec last_good)
+{
+    const bool is_good = is_plausible(reading.x) && is_plausible(reading.y) && is_plausible(reading.z);
+    *taken = is_good ? inward(reading) : last_good;
+    return is_good ? 0u : SKIPLINE_BAD_READING;
+}
+
+/* Show the navigator's state, and say whether an entry can have it. NaN fails every comparison. */
+static skipline_status show_navigation(skipline_computer *computer)
+{
+    const Navigation *now = &computer->navigation;
+    const real radii = length(now->position) / law.beliefs.planet.radius_m;
+    computer->position_m = outward(now->position);
+    computer->velocity_m_s = outward(now->velocity);
+    return 2 * radii > 1 && radii < FURTHEST_RADII && length(now->velocity) < FASTEST_M_S ? 0u : SKIPLINE_LOST;
+}
+
+static skipline_status plan(skipline_computer *computer, bool is_first)
+{
+    skipline_status status = show_navigation(computer);
+    computer->bank_rate_rad_s = 0;
+    if (!status) {
+        Workspace work;
+        computer->memory.reach = 0; /* so that it tells of this call alone */
+        const guide_result next =
+            guide(&law, computer->navigation, computer->memory, computer->time_s, is_first, &work);
+        computer->bank_rad = next.command.bank_rad;
+        computer->bank_rate_rad_s = next.command.rate_rad_s;
+        computer->memory = next.memory;
+        const real speed_m_s = relative_speed_m_s(law.beliefs.planet, computer->navigation, 0);
+        status = (speed_m_s <= SKIPLINE_TARGET_SPEED_M_S ? SKIPLINE_ARRIVED : 0u) |
+                 (next.memory.reach > 1 ? SKIPLINE_OUTSIDE_DATA : 0u) |
+                 (next.memory.steering.left_s > 0 ? SKIPLINE_REVERSING : 0u);
+    }
+    const Scales scales = computer->memory.scales;
+    computer->drag = (skipline_estimate){scales.drag.scale, scales.drag.variance};
+    computer->lift_to_drag = (skipline_estimate){scales.lift_to_drag.scale, scales.lift_to_drag.variance};
+    return status;
+}
+
+skipline_status skipline_start(skipline_computer *computer, skipline_vector position_m,
+                               skipline_vector velocity_m_s, skipline_vector sensed_m_s2)
+{
+    Vec sensed;
+    const skipline_status status = screen(&sensed, sensed_m_s2, (Vec){0, 0, 0});
+    computer->time_s = computer->lost_time_s = computer->bank_rad = 0;
+    computer->navigation = start_navigation(law.beliefs.planet, inward(position_m), inward(velocity_m_s), sensed);
+    computer->memory = first_memory(&law);
+    return status | plan(computer, true);
+}
+
+skipline_status skipline_navigate(skipline_computer *computer, skipline_vector mean_m_s2,
+                                  skipline_vector latest_m_s2, skipline_real step_s)
+{
+    if (!(step_s >= 0 && step_s <= LONGEST_STEP_S)) {
+        return SKIPLINE_BAD_READING | show_navigation(computer);
+    }
+    const Vec last_good = computer->navigation.sensed;
+    Reading reading;
+    const skipline_status status =
+        screen(&reading.mean, mean_m_s2, last_good) | screen(&reading.latest, latest_m_s2, last_good);
+    const summed_result clock = summed(computer->time_s, computer->lost_time_s, step_s);
+    computer->time_s = clock.reached;
+    computer->lost_time_s = clock.lost;
+    computer->navigation = navigate(law.beliefs.planet, computer->navigation, reading, step_s);
+    return status | show_navigation(computer);
+}
+
+skipline_status skipline_guide(skipline_computer *computer) { return plan(computer, false); }
+
+skipline_real skipline_bank_rad(const skipline_computer *computer, skipline_real elapsed_s)
+{
+    const real left_s = SKIPLINE_INTERVAL_S - clamp(elapsed_s, 0, SKIPLINE_INTERVAL_S);
+    return computer->bank_rad - computer->bank_rate_rad_s * left_s;
+}

@@ -1,0 +1,1 @@
+"""The planar capsule's part in an export."""

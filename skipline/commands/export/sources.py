@@ -1,0 +1,133 @@
+"""The files of an export: its vehicle's interface from c/, around C that is generated from the formulas."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from fits.law import Law
+from skipline import __version__
+from skipline.commands.export.literals import NUMBER_TYPES, defines, rows_of, string, table
+from skipline.commands.export.translate.kinds import Kind, declaration, element_of, kind_of_data, within
+from skipline.commands.export.translate.program import Program
+
+NOTICE = f"Written by skipline export {__version__}. Export again rather than edit it."
+FILES = (
+    "skipline.h",
+    "skipline.c",
+    "selftest.c",
+    "skipline_config.h",
+    "skipline_law.h",
+    "selftest_vectors.h",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FlightCode:
+    """What a vehicle supplies."""
+
+    vehicle: str  # its folder in c/
+    program: Program
+    loaded: Any  # with a packed surface
+    memory: list[Kind]  # what skipline_computer holds
+    settings: dict[str, float | int]  # for skipline_config.h
+    vectors: str
+    facts: dict[str, Any]  # for the summary
+
+    def files(self, law: Law) -> dict[str, bytes]:
+        parts = {"formulas": self.program.text(), "notice": NOTICE}
+        texts = [
+            *(_filled(f"{self.vehicle}/{name}", parts) for name in FILES[:3]),
+            self._config_header(law),
+            self._law_header(),
+            f"/* For selftest.c. {NOTICE} */\n\n{self.vectors}\n",
+        ]
+        return {name: text.encode("ascii") for name, text in zip(FILES, texts, strict=True)}
+
+    @property
+    def table_bytes(self) -> int:
+        """Of the law and its design model, once compiled."""
+        return _size_bytes(self.loaded, np.dtype(NUMBER_TYPES[self.program.precision]).itemsize)
+
+    def _config_header(self, law: Law) -> str:
+        precision = self.program.precision
+        memory = "\n\n".join(declaration(kind, "skipline_") for kind in within(*self.memory))
+        return f"""\
+/* Which law this is, and how it runs. {NOTICE} */
+#ifndef SKIPLINE_CONFIG_H
+#define SKIPLINE_CONFIG_H
+
+typedef {precision} skipline_real;
+
+#define SKIPLINE_LAW_NAME {string(law.name)}
+#define SKIPLINE_LAW_SHA256 "{law.digest}"
+{defines({"SKIPLINE_SINGLE_PRECISION": precision == "float"} | self.settings, precision)}
+
+/* The private parts of a skipline_computer. They may change between releases. */
+
+{memory}
+
+#endif
+"""
+
+    def _law_header(self) -> str:
+        shared, precision = within(*self.memory), self.program.precision
+        own = [
+            kind
+            for kind in dict.fromkeys([*within(kind_of_data(self.loaded)), *self.program.structs])
+            if kind not in shared
+        ]
+        parts = [
+            f"/* The types, the law and its design model, for skipline.c alone. {NOTICE} */",
+            "\n".join(f"typedef skipline_{kind.name} {kind.name};" for kind in shared),
+            *map(declaration, own),
+            *(
+                table(
+                    f"{element_of(array)} {name}{''.join(f'[{n}]' for n in array.shape)}",
+                    rows_of(array, precision),
+                )
+                for name, array in _tables(self.loaded)
+            ),
+            f"static const Loaded law = {self._initialiser(self.loaded, 'law', '')};",
+        ]
+        return "\n\n".join(parts) + "\n"
+
+    def _initialiser(self, value: Any, path: str, indent: str) -> str:
+        lines, kinds = [], dict(getattr(kind_of_data(value), "fields", ()))
+        for name, part in value._asdict().items():
+            if isinstance(part, np.ndarray):
+                lines.append(f".{name} = {path}_{name}, .{name}_length = {len(part)},")
+            elif hasattr(part, "_fields"):
+                lines.append(f".{name} = {self._initialiser(part, f'{path}_{name}', indent + '    ')},")
+            elif part is not None:
+                python = {"real": float, "int": int, "bool": bool}[kinds[name].name]
+                lines.append(f".{name} = {getattr(self.program.literal(python(part)), 'text', '')},")
+        return "\n".join(["{", *(f"{indent}    {line}" for line in lines), indent + "}"])
+
+
+def _tables(value: Any, path: str = "law") -> Iterator[tuple[str, np.ndarray]]:
+    for name, part in value._asdict().items():
+        if isinstance(part, np.ndarray):
+            yield f"{path}_{name}", part
+        elif hasattr(part, "_fields"):
+            yield from _tables(part, f"{path}_{name}")
+
+
+def _size_bytes(value: Any, real_bytes: int) -> int:
+    """Without the padding, and the pointers to the tables."""
+    if isinstance(value, np.ndarray):
+        return value.size * real_bytes if value.dtype == float else value.nbytes
+    if isinstance(value, tuple):
+        return sum(_size_bytes(part, real_bytes) for part in value)
+    return 0 if value is None else real_bytes
+
+
+def _filled(name: str, parts: dict[str, str]) -> str:
+    """A file of c/, in which @WORD@ stands for one of `parts` or else for the file c/WORD.c."""
+    text = (resources.files(__package__) / "c" / name).read_text("utf-8")
+    return re.sub(
+        r"@(\w+)@", lambda found: parts.get(found[1]) or _filled(f"{found[1]}.c", parts).rstrip(), text
+    )

@@ -1,0 +1,121 @@
+"""From what the user names in a comparison to laws that are ready to fly, or to be tuned."""
+
+import hashlib
+import inspect
+import sys
+import types
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Sequence
+from contextlib import redirect_stdout, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from fits.law import Law
+from guidance.runtime.errors import InputError
+from sim.comparison.contender import Contender, Untuned
+from sim.model import FlightModel
+from sim.user_function import UserFunction
+from skipline.laws import shipped_laws
+from skipline.vehicles.kind import LawChoice
+from skipline.wording import quote, suggest
+
+FIXED = ":fixed"
+Entrant: TypeAlias = Contender | Untuned
+
+
+class Entrants(ABC):
+    """A vehicle says how each kind of law flies it."""
+
+    rivals: Collection[str]
+    function_inputs: Any  # the named tuple that a user's function is given
+
+    @abstractmethod
+    def usual(self) -> list[Entrant]:
+        """Those that fly when none is named."""
+
+    @abstractmethod
+    def rival(self, name: str) -> Entrant: ...
+
+    @abstractmethod
+    def flying_law(self, law: str | Path | Law, may_adapt: bool) -> tuple[FlightModel, dict[str, bool]]:
+        """The model, and whether it is `adaptive` and `fits_scenario`."""
+
+    @abstractmethod
+    def flying_function(self, function: UserFunction) -> FlightModel: ...
+
+    def chosen(self, laws: Sequence[LawChoice] | None) -> list[Entrant]:
+        return self.usual() if laws is None else [self._entrant(law) for law in laws]
+
+    def fitted(self, law: str | Path | Law, may_adapt: bool = True) -> Contender:
+        if isinstance(law, str) and law not in shipped_laws() and not Path(law).exists():
+            raise InputError(
+                f"no law or law file {quote(law)}; {suggest(law, [*shipped_laws(), *self.rivals])}"
+            )
+        model, facts = self.flying_law(law, may_adapt)
+        assert model.law is not None
+        feedback = model.law.feedback
+        size = (
+            sum(cubics.nbytes for cubics in feedback.cubics) + feedback.orders.size + 4 * len(feedback.breaks)
+        )
+        name = (law.name if isinstance(law, Law) else Path(law).stem) + ("" if may_adapt else FIXED)
+        return Contender(name, "fitted", model, size, {"sha256": model.law.digest} | facts)
+
+    def _entrant(self, law: LawChoice) -> Entrant:
+        if callable(law):
+            return self._function(law, getattr(law, "__name__", "the law"))
+        if isinstance(law, Law):
+            return self.fitted(law)
+        if not isinstance(law, str | Path):
+            raise InputError(f"a law is a name, a file, a Law or a function, not {quote(law)}")
+        if law in self.rivals:
+            return self.rival(str(law))
+        file, _, function = str(law).rpartition(":")
+        if file.endswith(".py"):
+            path = Path(file).expanduser().absolute()
+            if not path.is_file():
+                raise InputError(f"no file {quote(file)}")
+            remake = partial(_from_source, path.read_bytes(), path, function)
+            return self._function(remake(), function, remake)
+        if str(law).endswith(".py"):
+            raise InputError(f"name the function too, as in {law}:my_law")
+        if file and str(law).endswith(FIXED):
+            if file in self.rivals:
+                raise InputError(
+                    f"{FIXED} is for fitted laws; --set guidance.adaptive=false holds {file} too"
+                )
+            return self.fitted(file, may_adapt=False)
+        return self.fitted(law)
+
+    def _function(self, function: Callable[..., float], name: str, remake: Any = None) -> Contender:
+        user, details = UserFunction(function, name, self.function_inputs, remake), {}
+        with suppress(OSError):  # typed at a prompt
+            details["source"] = inspect.getsource(getattr(function, "py_func", function))
+        if remake:
+            details["file_sha256"] = hashlib.sha256(remake.args[0]).hexdigest()
+        return Contender(name, "function", self.flying_function(user), None, details)
+
+
+def _from_source(source: bytes, path: Path, name: str) -> Any:
+    """Runs the file as a module that may import its neighbours. What it prints goes to standard error."""
+    module_name = f"_skipline_law_{hashlib.sha256(bytes(path.absolute())).hexdigest()[:16]}"
+    module = sys.modules[module_name] = types.ModuleType(module_name)
+    module.__file__ = str(path)
+    sys.path.insert(0, str(path.absolute().parent))
+    try:
+        with redirect_stdout(sys.stderr):
+            exec(compile(source, path, "exec"), vars(module))  # an import could use stale bytecode
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{path} does not run: {type(error).__name__}: {' '.join(str(error).split())}"
+        ) from error
+    finally:
+        sys.path.remove(str(path.absolute().parent))
+    if not hasattr(module, name):
+        names = [
+            key for key, value in vars(module).items() if getattr(value, "__module__", "") == module_name
+        ]
+        raise InputError(
+            f"{path} has no function {quote(name)}" + (f"; {suggest(name, names)}" if names else "")
+        )
+    return getattr(module, name)
