@@ -13,7 +13,7 @@ from fits.feedback import Feedback
 from fits.frame import smooth_frames
 from fits.segments import Segment, fit_segments
 from fits.stations import Stations, progress_for
-from fits.surfaces import Candidates, choose_sizes, fit_surfaces, normal_equations, rank_terms
+from fits.surfaces import DAMPING, Candidates, choose_sizes, fit_surfaces, normal_equations, rank_terms
 from guidance.arrays import Floats
 from guidance.onboard.surface import ControlRange, frame_values
 from guidance.runtime.errors import InputError
@@ -39,6 +39,7 @@ class FitPlan:
     log_speed_weight: float
     gradient_weight: float
     budget_rad: float
+    damping: float = DAMPING
 
 
 class _Job(NamedTuple):
@@ -46,6 +47,7 @@ class _Job(NamedTuple):
     frames: Floats
     orders: Orders
     gradient_weight: float
+    damping: float
 
 
 def fit_feedback(
@@ -63,7 +65,11 @@ def fit_feedback(
         raise InputError(f"{fewest} paths are too few to fit; map at least {_FEWEST_PATHS}, and better 1,000")
     varied = np.ptp(clouds[0], axis=0) > 0
     job = _Job(
-        stations, smooth_frames(clouds), orders_up_to(plan.degree, varied.tolist()), plan.gradient_weight
+        stations,
+        smooth_frames(clouds),
+        orders_up_to(plan.degree, varied.tolist()),
+        plan.gradient_weight,
+        plan.damping,
     )
     voters = np.linspace(0, plan.stations - 1, _RANKING_STATIONS).round().astype(int)
     normals = np.array(list(pool.map(_normal_equations, job, voters)))
@@ -93,11 +99,15 @@ def fit_feedback(
 
 
 def _normal_equations(job: _Job, station: int) -> Floats:
-    return normal_equations(job.stations.at(station), job.frames[station], job.orders, job.gradient_weight)
+    return normal_equations(
+        job.stations.at(station), job.frames[station], job.orders, job.gradient_weight, job.damping
+    )
 
 
 def _fit_station(job: _Job, station: int) -> Candidates:
-    return fit_surfaces(job.stations.at(station), job.frames[station], job.orders, job.gradient_weight)
+    return fit_surfaces(
+        job.stations.at(station), job.frames[station], job.orders, job.gradient_weight, job.damping
+    )
 
 
 def _stretches(sizes: np.ndarray) -> list[tuple[int, int, int]]:

@@ -12,7 +12,7 @@ from guidance.arrays import Floats
 from guidance.compiled.gather import BLOCK
 from guidance.onboard.surface import divisor
 
-_RIDGE = 1e-7  # times the total weight and a term's squared order: tames terms that the data barely see
+DAMPING = 1e-7  # times the total weight and a term's squared order: tames terms that the data barely see
 _STEADY_STATIONS = 15  # the number of terms does not change for a shorter stretch than this
 
 
@@ -23,7 +23,9 @@ class Candidates(NamedTuple):
     heat_lost_j_m2: Floats  # by a flight, to the fit's error, while it passes this station
 
 
-def normal_equations(samples: Samples, frame: Floats, orders: Orders, gradient_weight: float) -> Floats:
+def normal_equations(
+    samples: Samples, frame: Floats, orders: Orders, gradient_weight: float, damping: float = DAMPING
+) -> Floats:
     """[A f]'[A f] for rows that match the control and its gradient in the frame (report 3.33, 3.40).
 
     An error counts for more where it costs more heat, and for less on a cliff that no polynomial follows.
@@ -34,7 +36,7 @@ def normal_equations(samples: Samples, frame: Floats, orders: Orders, gradient_w
     weights *= samples.cost.mean() / weights.sum()
     rows = basis(orders, framed(frame, samples.inputs), with_slopes=gradient_weight > 0)
     rows[1:] *= gradient_weight
-    normal = np.diag(np.append(_RIDGE * weights.sum() * orders.sum(axis=1) ** 2.0, 0.0))
+    normal = np.diag(np.append(damping * weights.sum() * orders.sum(axis=1) ** 2.0, 0.0))
     for block, wanted in zip(rows, [samples.control_rad, *slopes.T], strict=False):
         weighted = np.vstack([block, wanted]) * np.sqrt(weights)
         normal += weighted @ weighted.T
@@ -67,8 +69,10 @@ def rank_terms(orders: Orders, normals: Floats, floors_j_m2: Floats, count: int)
     return orders[ranked]
 
 
-def fit_surfaces(samples: Samples, frame: Floats, orders: Orders, gradient_weight: float) -> Candidates:
-    normal = normal_equations(samples, frame, orders, gradient_weight)
+def fit_surfaces(
+    samples: Samples, frame: Floats, orders: Orders, gradient_weight: float, damping: float = DAMPING
+) -> Candidates:
+    normal = normal_equations(samples, frame, orders, gradient_weight, damping)
     upper = cholesky(normal[:-1, :-1])
     halfway = solve_triangular(upper, normal[-1, :-1], trans="T")
     counts = [*range(BLOCK, len(orders), BLOCK), len(orders)]

@@ -19,6 +19,7 @@ from guidance.onboard.banked.computer import LAW_INPUTS, Loaded
 from guidance.onboard.banked.lateral import Lateral
 from guidance.onboard.banked.senses import Beliefs
 from guidance.onboard.estimator import FROZEN, FilterTuning
+from guidance.onboard.surface import Trusted
 from guidance.runtime.errors import InputError
 
 _SPLINES = ("air", "log_drag_m2_kg", "lift_to_drag")
@@ -94,7 +95,7 @@ class OnboardModel:
             ),
             course=self.course,
             surface=feedback.surface,
-            trusted_radius=own.trusted_radius,
+            trusted=Trusted(own.trusted_radius, math.inf, 0.0),
             lead_s=own.lead_s,
             smoothing_s=own.smoothing_s,
             to_go_m=Profile.through(np.linspace(0, 1, rows), reach_m, drift_m, cells=rows - 1),

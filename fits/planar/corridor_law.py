@@ -1,5 +1,6 @@
 """From the planar capsule's corridor data to its training arcs, and to a finished law."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,13 @@ from fits.planar.design_model import DesignModel
 from guidance.arrays import Columns
 from guidance.model.planar.problem import EntryProblem
 from guidance.onboard.planar.computer import LAW_INPUTS
+from guidance.onboard.surface import Trusted
 from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 
 _ENVELOPE_POINTS = 120
+_TRUSTED = Trusted(radius=9.0, side=1.0, anchor=0.5)
 
 
 def training_arcs(paths: Columns) -> TrainingArcs:
@@ -45,7 +48,8 @@ def training_arcs(paths: Columns) -> TrainingArcs:
 def fit_law(
     data: CorridorData, problem: EntryProblem, plan: FitPlan, pool: WorkerPool, progress: Progress
 ) -> Law:
-    return law_of(data, problem, *fit_and_judge(training_arcs(data.paths), plan, pool, progress))
+    law = law_of(data, problem, *fit_and_judge(training_arcs(data.paths), plan, pool, progress))
+    return replace(law, model=replace(law.model, trusted=_TRUSTED))
 
 
 def law_of(data: CorridorData, problem: EntryProblem, feedback: Feedback, record: dict[str, Any]) -> Law:

@@ -14,6 +14,7 @@ from guidance.model.planar.problem import EntryProblem, Planet
 from guidance.onboard.estimator import FROZEN, FilterTuning
 from guidance.onboard.planar.computer import LAW_INPUTS, Loaded
 from guidance.onboard.plugin import no_plugin
+from guidance.onboard.surface import Trusted
 from guidance.runtime.errors import InputError
 
 ENVELOPE = ("range_m", "altitude_low_m", "altitude_high_m", "speed_low_m_s", "speed_high_m_s")
@@ -21,6 +22,7 @@ ENVELOPE = ("range_m", "altitude_low_m", "altitude_high_m", "speed_low_m_s", "sp
 DRAG_FILTER = FilterTuning(prior=0.06, drift_per_root_s=0.005, noise_m_s2=0.5, relative_noise=0.03)
 QUICK_DRAG_FILTER = DRAG_FILTER._replace(drift_per_root_s=0.02)  # on a load limit the air of now matters most
 LIFT_TO_DRAG_FILTER = FilterTuning(prior=0.03, drift_per_root_s=0.0005, noise_m_s2=0.5, relative_noise=0.03)
+CLAMPED = Trusted(0.0, 1.0, 0.0)  # laws from before format version 3, and the law of 1966
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class DesignModel:
     drag_filter: FilterTuning
     lift_to_drag_filter: FilterTuning
     load_limit_g: float | None = None
+    trusted: Trusted = CLAMPED
 
     @classmethod
     def of(cls, problem: EntryProblem) -> Self:
@@ -55,6 +58,7 @@ class DesignModel:
             aero=self.aero,
             target_range_m=float(self.target_range_m),
             surface=feedback.surface,
+            trusted=self.trusted,
             squares_speed=feedback.squares_speed,
             control_range=feedback.control_range,
             drag_filter=self.drag_filter if adaptive else FROZEN,
@@ -72,6 +76,7 @@ class DesignModel:
             "atmosphere": {"floor_m": self.atmosphere.floor_m, "spacing_m": self.atmosphere.spacing_m},
             "target_range_m": self.target_range_m,
             "load_limit_g": self.load_limit_g,
+            "trusted": self.trusted._asdict(),
             "drag_filter": self.drag_filter._asdict(),
             "lift_to_drag_filter": self.lift_to_drag_filter._asdict(),
         }
@@ -95,4 +100,5 @@ class DesignModel:
             numbers(FilterTuning, document["drag_filter"]),
             numbers(FilterTuning, document["lift_to_drag_filter"]),
             None if document.get("load_limit_g") is None else float(document["load_limit_g"]),
+            numbers(Trusted, document.get("trusted", CLAMPED._asdict())),
         )

@@ -54,6 +54,14 @@ class Surface(NamedTuple):
     inputs: int
 
 
+class Trusted(NamedTuple):
+    """Where in the frame the polynomial is believed: a ball, cut by a cube. The data fill [-1, 1]."""
+
+    radius: float
+    side: float  # half of it
+    anchor: float  # the share of the way to the edge from which the line beyond it is drawn
+
+
 class Workspace(NamedTuple):
     starts: NDArray[np.int64]  # of each lane's segment in the table
     places: Floats  # in that segment, from -1 to 1
@@ -189,12 +197,12 @@ def surface_control(
 
 @formula
 def radial_control(
-    surface: Surface, progress: Real, inputs: tuple[Real, ...], radius: float, work: Workspace
+    surface: Surface, progress: Real, inputs: tuple[Real, ...], trusted: Trusted, work: Workspace
 ) -> tuple[Real, Real]:
-    """As `surface_control`, but a point beyond `radius` in the frame is not clamped input by input.
+    """As `surface_control`, but a point beyond what is trusted is not clamped input by input.
 
     That would change its direction, and in the corners a polynomial can steer the wrong way. It is pulled in
-    along its ray, and the control goes on from there along the straight line from the centre's.
+    along its ray, and the control goes on from there along the straight line from the anchor's.
     """
     frame_columns = whole_blocks(frame_values(len(inputs)))
     terms = locate(surface, progress, frame_columns, work)
@@ -203,11 +211,12 @@ def radial_control(
     for index in range(len(inputs)):
         framed = get(progress, work.frame, index)
         reach, squared = larger(absolute(framed), reach), squared + framed * framed
-    outward = larger(sqrt(squared) * (1.0 / radius), 1.0)
-    pull, weight = 1.0 / outward, outward
-    for _ in range(2 if any_lane(outward > 1.0) else 1):  # at the edge, then at the centre
+    outward = larger(larger(sqrt(squared) * (1.0 / trusted.radius), reach * (1.0 / trusted.side)), 1.0)
+    beyond = (outward - 1.0) * (1.0 / (1.0 - trusted.anchor))
+    pull, weight = 1.0 / outward, 1.0 + beyond
+    for _ in range(2 if any_lane(outward > 1.0) else 1):  # at the edge, then at the anchor
         for index in range(len(inputs)):
             _fill_polynomials(surface, index, pull * get(progress, work.frame, index), work)
         control += weight * sum_of_terms(progress, surface, frame_columns, terms, work)
-        pull, weight = fill(progress, 0.0), 1.0 - outward
+        pull, weight = trusted.anchor * pull, -beyond
     return control, reach

@@ -1,4 +1,4 @@
-"""The optimum that a flight is compared with: by shooting, or by collocation where there are limits."""
+"""The optimum that a flight is compared with: by shooting, or by collocation where that will not do."""
 
 import threading
 from typing import Any, NamedTuple
@@ -18,10 +18,15 @@ class Yardstick(NamedTuple):
     solution: Any  # the solver's own, as a start for a neighbouring problem
 
 
+def can_shoot(problem: EntryProblem) -> bool:
+    """Shooting takes no limits, nor the jumps of the control that constant drag brings."""
+    return problem.limits == Limits() and problem.vehicle.drag_amplitude != 0
+
+
 def least_heat(problem: EntryProblem, start: Yardstick | None = None) -> Yardstick:
     stop_if_asked()
     near = start.solution if start else None
-    if problem.limits == Limits():
+    if can_shoot(problem):
         optimum = solve_optimum(problem, near)
         return Yardstick(
             optimum.heat_j_m2, optimum.heat_per_end_speed, optimum.heat_per_end_altitude, optimum

@@ -6,10 +6,10 @@ from functools import cached_property, partial
 
 from fits.law import Law
 from guidance.arrays import Columns, Floats
-from guidance.model.planar.problem import EntryProblem, Limits
+from guidance.model.planar.problem import EntryProblem
 from guidance.optimal.corridor.cases import CorridorPlan
 from guidance.optimal.corridor.mapping import map_corridor, map_entries
-from guidance.optimal.yardstick import least_heat
+from guidance.optimal.yardstick import can_shoot, least_heat
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.call_timing import CallTimes
@@ -74,7 +74,7 @@ class PlanarModel(FlightModel):
 
     @property
     def usual_optimal_cases(self) -> int:
-        return _OPTIMAL_CASES if self.setup.problem.limits == Limits() else _LIMITED_OPTIMAL_CASES
+        return _OPTIMAL_CASES if can_shoot(self.setup.problem) else _LIMITED_OPTIMAL_CASES
 
     def fly(self, cases: Cases) -> Columns:
         loop = partial(fly_function, self.function) if self.function else fly_in_lanes

@@ -26,9 +26,15 @@ class Trial(NamedTuple):
     entries: Floats  # rows in the order of ENTRY_FIELDS
     speed_miss_m_s: Floats
     altitude_miss_m: Floats
-    heat_excess_share: Floats
+    heat_excess_share: Floats  # over the optimum that aims where the flight ended, to first order
+    uncorrected_excess_share: Floats  # over the optimum that aims at the target
     peak_load_g: Floats
-    strain: Floats  # the largest share of the standard that a flight used; above 1 it failed
+    used: Floats  # a row for each part of the standard: the share of it that each flight used
+
+    @property
+    def strain(self) -> Floats:
+        """Above 1 a flight failed."""
+        return np.asarray(self.used.max(axis=0))
 
     @property
     def pass_rate(self) -> float:
@@ -45,6 +51,7 @@ class Trial(NamedTuple):
             "p99_speed_miss_m_s": p99(self.speed_miss_m_s),
             "p99_altitude_miss_m": p99(self.altitude_miss_m),
             "p99_heat_excess_percent": p99(100 * self.heat_excess_share),
+            "p99_uncorrected_heat_excess_percent": p99(100 * self.uncorrected_excess_share),
             "p99_peak_load_g": p99(self.peak_load_g),
         }
 
@@ -54,9 +61,18 @@ def fly_trial(setup: FlightSetup, surveyed: Columns, standard: Standard) -> Tria
     inside = surveyed["status"] == SOLVED
     entries = np.column_stack([surveyed[name][inside] for name in ENTRY_FIELDS])
     flown = fly_cases(setup, undispersed(entries))
-    excess = flown["heat_j_m2"] / surveyed["optimal_heat_j_m2"][inside] - 1
-    misses = np.abs([flown["speed_error_m_s"], flown["altitude_error_m"], excess, flown["peak_load_g"]])
-    strain = (misses / np.array(standard)[:, None]).max(axis=0)
-    is_lost = flown["status"] != FlightStatus.ARRIVED
-    misses[:, is_lost] = strain[is_lost] = np.inf
-    return Trial(entries, misses[0], misses[1], misses[2], misses[3], strain)
+    speed_m_s, altitude_m = flown["speed_error_m_s"], flown["altitude_error_m"]
+    # A survey from before design stages of version 3 has no slopes.
+    per_m_s, per_m = (
+        surveyed.get(name, np.zeros(len(inside)))[inside] for name in ("heat_per_m_s", "heat_per_m")
+    )
+    heats = flown["heat_j_m2"] - per_m_s * speed_m_s - per_m * altitude_m, flown["heat_j_m2"]
+    excess, uncorrected = (heat / surveyed["optimal_heat_j_m2"][inside] - 1 for heat in heats)
+    sizes = np.abs([speed_m_s, altitude_m, excess, uncorrected, flown["peak_load_g"]])
+    sizes[:, flown["status"] != FlightStatus.ARRIVED] = np.inf
+    speed, altitude, heat, raw, load = sizes
+    with np.errstate(invalid="ignore"):
+        used = np.nan_to_num(
+            np.array([speed, altitude, heat, load]) / np.array(standard)[:, None], posinf=np.inf
+        )
+    return Trial(entries, speed, altitude, heat, raw, load, used)

@@ -60,8 +60,9 @@ def design(
     with showing_progress() as progress:
         law = skipline.design(loaded, out=out, restart=restart, workers=workers, progress=progress)
     figures = law.record["design"]
+    shown = {name: value for name, value in figures.items() if name != "advice"}
     print_result(
-        {"law": law.name, "out": str(out), "bytes": out.stat().st_size, **figures},
+        {"law": law.name, "out": str(out), "bytes": out.stat().st_size, **(figures if as_json else shown)},
         as_json=as_json,
         units=units,
     )
@@ -69,5 +70,5 @@ def design(
         raise ComputationError(
             f"{out} is the best law found, but only {figures['held_out_passed_percent']:.1f} % of the "
             f"held-out entries pass, short of {loaded.design.pass_rate_percent:g} %; "
-            "narrow the corridor or the dispersions, or map more cases"
+            + figures.get("advice", "narrow the dispersions, or map more cases")
         )

@@ -98,6 +98,8 @@ def _obstacle_to_shooting(scenario: BaseScenario) -> str | None:
         return f"a {quote(scenario.problem_name)} problem"
     if scenario.objective != "heat":
         return f"objective = {quote(scenario.objective)}"
+    if not scenario.vehicle.drag_amplitude:
+        return "vehicle.drag_amplitude = 0, with which the control jumps"
     return " or ".join(f"limits.{key}" for key in scenario.limits.tree()) or None
 
 

@@ -41,6 +41,11 @@ class CorridorSection(Section):
     kicks: int = Field(
         default=16, ge=0, le=60, description="Restarts from a disturbed state along each path."
     )
+    kick_miss_percent: float | None = Field(
+        default=None,
+        gt=0,
+        description="Most of the design's end tolerances that one kick may cost; by default any.",
+    )
     end_speed_miss_percent: float = Field(
         default=0.7,
         ge=0,
@@ -56,6 +61,13 @@ class CorridorSection(Section):
         ge=0,
         le=0.1,
         description="Heat paid for each degree of a flatter arrival, which navigation errors disturb less.",
+    )
+
+    margin: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Share of the heat charged for using all the lift, which smooths the control.",
     )
 
     load_margin_percent: float = Field(
@@ -88,6 +100,12 @@ class FitSection(Section):
         ge=0,
         le=10,
         description="Of the gradient rows against the value rows; 0 fits values only.",
+    )
+    damping: float = Field(
+        default=1e-7,
+        gt=0,
+        le=1,
+        description="Of the high orders; more makes a surface tamer where data are few.",
     )
     control_budget_deg: float = Field(
         default=0.2,

@@ -14,7 +14,7 @@ from guidance.onboard.banked import pilot
 from guidance.onboard.banked.lateral import Lateral, Situation, Steering, first_steering, reversal_from, steer
 from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.banked.senses import Beliefs, Scales, drag_altitude_m, first_scales, senses_of
-from guidance.onboard.surface import Surface, Workspace, new_workspace, radial_control, stations
+from guidance.onboard.surface import Surface, Trusted, Workspace, new_workspace, radial_control, stations
 
 LAW_INPUTS = ("log_lift_to_drag_scale", "range_to_go_m", "drag_altitude_m", "flight_path_angle_rad")
 """The drag altitude is that at which the design model gives the sensed drag. It absorbs errors in the
@@ -27,7 +27,7 @@ class Loaded(NamedTuple):
     beliefs: Beliefs
     course: Course
     surface: Surface
-    trusted_radius: float  # in the surface's frame
+    trusted: Trusted
     lead_s: float  # how far ahead the state is predicted
     smoothing_s: float  # the time constant of the hold
     to_go_m: Profile  # by progress: the reach that is left, and the drift to the right from the spin
@@ -80,7 +80,7 @@ def guide(
     )
     ahead = progress + lead_s * pace
     fitted, reach = radial_control(
-        loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted_radius, work
+        loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted, work
     )
     bank_rad = clamp(fitted, 0.0, math.pi)
     if not is_first:

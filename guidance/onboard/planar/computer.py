@@ -33,9 +33,11 @@ from guidance.onboard.predictor import adams_weights, even_weights
 from guidance.onboard.surface import (
     ControlRange,
     Surface,
+    Trusted,
     Workspace,
     new_workspace,
     progress_at,
+    radial_control,
     stations,
     surface_control,
 )
@@ -51,6 +53,7 @@ class Loaded(NamedTuple):
     aero: Aerodynamics
     target_range_m: float
     surface: Surface
+    trusted: Trusted  # with a radius of 0, each input is clamped instead
     squares_speed: bool  # the law of 1966 takes the square of the speed
     control_range: ControlRange
     drag_filter: FilterTuning
@@ -117,7 +120,11 @@ def fitted_control(
     progress = progress_at(loaded.surface.progress, state.range, state.speed)
     speed = state.speed * state.speed if loaded.squares_speed else state.speed
     inputs = log(drag_scale), log(lift_to_drag_scale), speed, state.angle, state.altitude  # as LAW_INPUTS
-    control_rad, reach = surface_control(loaded.surface, progress, inputs, work)
+    if loaded.trusted.radius > 0.0:
+        control_rad, reach = radial_control(loaded.surface, progress, inputs, loaded.trusted, work)
+    else:
+        control_rad, reach = surface_control(loaded.surface, progress, inputs, work)
+    control_rad = clamp(control_rad, loaded.control_range.lowest_rad, loaded.control_range.highest_rad)
     return control_rad, reach, progress
 
 
@@ -130,7 +137,6 @@ def _generate(
     fitted, reach, progress = fitted_control(
         loaded, state, navigation.drag.scale, navigation.lift_to_drag.scale, work
     )
-    fitted = clamp(fitted, bounds.lowest_rad, bounds.highest_rad)
     on_surface = (state.range < bounds.ramp_start_m) & (progress < stations(loaded.surface))
     before_ramp = where(on_surface, fitted, last.before_ramp_rad)
     ramp_m = loaded.target_range_m - bounds.ramp_start_m

@@ -31,6 +31,7 @@ class Kicks:
     log_drag: float = 0.03
     log_lift_to_drag: float = 0.005
     control_rad: float = math.radians(15.0)  # a kick is cut back until the control jumps no more than this
+    most_miss: tuple[float, float] = (math.inf, math.inf)  # in speed and altitude, that a kick may add
 
 
 def chain(
@@ -79,13 +80,18 @@ def _kicked(
     kick = random.standard_normal(5) * sigmas * shrink
     kick[3:] += (1.0 - _SCALE_MEMORY) * shrink[3:] ** 2 * (mean_scales - scales)
     kick /= max(1.0, abs(gains @ kick) / kicks.control_rad)
-    constants = with_aerodynamics_scaled(nominal, *(scales + kick[3:]))
-    constants[START : START + 3] = state + kick[:3]
-    try:
-        kicked = extremal.continued(constants, first_node=node)
-    except ContinuationError:
-        return None, scales
-    return (kicked if is_resolved(kicked) else None), scales + kick[3:]
+    for _ in range(2):  # an arc that cannot recover only saturates, and would crowd out those that can
+        constants = with_aerodynamics_scaled(nominal, *(scales + kick[3:]))
+        constants[START : START + 3] = state + kick[:3]
+        try:
+            kicked = extremal.continued(constants, first_node=node)
+        except ContinuationError:
+            break
+        overshoot = np.max(np.abs(kicked.path[-1] - extremal.path[-1])[[0, 2]] / kicks.most_miss)
+        if overshoot <= 1:
+            return (kicked if is_resolved(kicked) else None), scales + kick[3:]
+        kick *= 0.5 / overshoot
+    return None, scales
 
 
 def _columns(extremal: Extremal, rows: slice, scales: Floats, near_control_rad: float) -> Columns:

@@ -1,19 +1,28 @@
 """Solving a corridor's cases, each by continuation from one centre."""
 
+import itertools
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from guidance.arrays import Columns, Floats
 from guidance.model.planar.problem import EntryProblem, EntryState, Limits
 from guidance.optimal.corridor.arcs import Kicks, chain
 from guidance.optimal.corridor.load_penalty import under_load_limit
-from guidance.optimal.shooting.constants import AIM, COMPLIANCE, START, with_aerodynamics_scaled
+from guidance.optimal.corridor.rounding import smooth_optimum, with_margin
+from guidance.optimal.shooting.constants import (
+    AERODYNAMICS,
+    AIM,
+    COMPLIANCE,
+    START,
+    with_aerodynamics_scaled,
+)
 from guidance.optimal.shooting.extremal import ContinuationError, Extremal
-from guidance.optimal.shooting.solver import is_resolved, solve_optimum, with_settled_gradients
+from guidance.optimal.shooting.solver import Optimum, is_resolved, refined, with_settled_gradients
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.stopping import stop_if_asked
@@ -38,13 +47,14 @@ class CorridorPlan:
     kicks: Kicks = field(default_factory=Kicks)
     levelling_per_rad: float = 0.0  # share of the heat paid for a flatter arrival
     load_g: float | None = None  # where the load penalty sets in
+    margin: float = 0.0  # see `with_margin`
 
 
 class Origin(NamedTuple):
     """What every case starts from."""
 
     centre: Extremal
-    softened: Floats  # the centre's constants with the end conditions of the training arcs
+    training: Extremal  # the centre with the margin and the end conditions of the training arcs
     plan: CorridorPlan
 
 
@@ -54,17 +64,55 @@ class Outcome(NamedTuple):
     heat_j_m2: float = math.nan
     slope_per_rad: float = math.nan
     arcs: tuple[Columns, ...] = ()
+    heat_per_miss: tuple[float, float] = (0.0, 0.0)  # d(least heat) / d(target), in speed and altitude
 
 
 def origin_at(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> Origin:
     if problem.limits._replace(load_g=None) != Limits():
         raise InputError("a corridor can hold limits.load only; clear limits.control and limits.heat_rate")
-    optimum = solve_optimum(replace(problem, limits=Limits()))
-    with suppress(ComputationError):  # the scenario's own entry will do if the box's centre has no optimum
-        optimum = solve_optimum(replace(optimum.problem, entry=entry), optimum)
-    centre = optimum.extremal if plan.load_g is None else under_load_limit(optimum, plan.load_g)
-    centre = with_settled_gradients(centre, most_halvings=1)  # every case pays for each halving
-    return Origin(centre, _softened(centre, plan), plan)
+    own = smooth_optimum(replace(problem, limits=Limits()))
+    with suppress(ComputationError):  # the scenario's own entry will do if the box's centre is no good
+        central = origin_from(
+            _held(
+                Optimum(own.problem, own.extremal.continued(moved(own.extremal.constants, [*entry, 0, 0]))),
+                plan,
+            ),
+            plan,
+        )
+        if edge_slope_per_rad(central.centre) <= plan.edge_slope_per_rad:
+            return central
+    return origin_from(_held(own, plan), plan)
+
+
+def _held(free: Optimum, plan: CorridorPlan) -> Extremal:
+    extremal = free.extremal if is_resolved(free.extremal) else refined(free.extremal)
+    centre = (
+        extremal if plan.load_g is None else under_load_limit(Optimum(free.problem, extremal), plan.load_g)
+    )
+    return with_settled_gradients(centre, most_halvings=1)  # every case pays for each halving
+
+
+def origin_from(centre: Extremal, plan: CorridorPlan) -> Origin:
+    training = with_margin(centre, plan.margin) if plan.margin else centre
+    return Origin(centre, training.continued(_softened(training, plan)), plan)
+
+
+def moved(constants: Floats, point: ArrayLike) -> Floats:
+    """To a point of the box: an entry, and the two logarithmic scales."""
+    *entry, log_drag, log_lift_to_drag = np.asarray(point, float)
+    there = with_aerodynamics_scaled(constants, log_drag, log_lift_to_drag)
+    there[START : START + 3] = entry
+    return there
+
+
+def edge_slope_per_rad(extremal: Extremal) -> float:
+    """d ln(cost) / d(entry angle), in size."""
+    return float(abs(extremal.path[0, 4]) / extremal.heat_j_m2[-1])
+
+
+def compliance_of(miss: float, heat_j_m2: float) -> float:
+    """The end's miss for each unit of its costate, if `miss` is the plan's."""
+    return miss**2 / (2 * _END_MISS_PRICE * heat_j_m2)
 
 
 def _softened(centre: Extremal, plan: CorridorPlan) -> Floats:
@@ -77,7 +125,7 @@ def _softened(centre: Extremal, plan: CorridorPlan) -> Floats:
     constants[AIM + 1] = -plan.levelling_per_rad * heat_j_m2
     end = centre.continued(constants.copy()).path[-1]
     for state, miss in zip((0, 2), plan.end_miss, strict=True):
-        constants[COMPLIANCE + state] = miss**2 / (2 * _END_MISS_PRICE * heat_j_m2)
+        constants[COMPLIANCE + state] = compliance_of(miss, heat_j_m2)
         constants[AIM + state] -= constants[COMPLIANCE + state] * end[3 + state]
     return constants
 
@@ -103,23 +151,32 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
     """Every case continues from the centre, so none depends on which were solved before it."""
     stop_if_asked()
     plan = origin.plan
-
-    def here(constants: Floats) -> Floats:
-        moved = with_aerodynamics_scaled(constants, *point[3:])
-        moved[START : START + 3] = point[:3]
-        return moved
-
     try:
-        exact = origin.centre.continued(here(origin.centre.constants))
-        first = exact.continued(here(origin.softened)) if any(plan.end_miss) else exact
+        exact = origin.centre.continued(moved(origin.centre.constants, point))
+        nearest = origin.training if plan.margin else exact
+        first = (
+            nearest.continued(moved(origin.training.constants, point))
+            if any(plan.end_miss) or plan.margin
+            else exact
+        )
     except ContinuationError as error:
         return Outcome("no_optimum", f"from the centre, {error}")
     if not is_resolved(first):
         return Outcome("no_optimum", "the control turns faster than the mesh resolves")
     heat_j_m2 = float(exact.heat_j_m2[-1])
-    slope = abs(exact.path[0, 4]) / heat_j_m2
+    slope = edge_slope_per_rad(exact)
     if slope > plan.edge_slope_per_rad:
         reason = f"the cost changes by {math.radians(slope):.0%} per degree of entry angle"
         return Outcome("beyond_edge", reason, heat_j_m2, slope)
-    arcs = chain(first, origin.softened, point[3:], plan.kicks, np.random.default_rng([plan.seed, 0, case]))
-    return Outcome(SOLVED, "", heat_j_m2, slope, tuple(arcs))
+    arcs = chain(
+        first, origin.training.constants, point[3:], plan.kicks, np.random.default_rng([plan.seed, 0, case])
+    )
+    if plan.margin:
+        upward = -np.sign(first.constants[AERODYNAMICS + 2])
+        arcs = list(itertools.takewhile(lambda arc: _keeps_its_side(upward * arc["control_deg"]), arcs))
+    return Outcome(SOLVED, "", heat_j_m2, slope, tuple(arcs), (-exact.path[-1, 3], -exact.path[-1, 5]))
+
+
+def _keeps_its_side(control_deg: Floats) -> bool:
+    """One that turns on through least drag ends a whole turn from its neighbours. Negative is lift up."""
+    return bool(control_deg.max() < 120 and control_deg.min() > -200)

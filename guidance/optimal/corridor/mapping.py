@@ -24,7 +24,7 @@ def map_corridor(
     problem: EntryProblem, plan: CorridorPlan, pool: WorkerPool, progress: Progress = silent
 ) -> CorridorMap:
     """Sobol points over the box, then more around those nearest an edge, where a law has least room."""
-    origin, points = _box_origin(problem, plan), _box_points(plan)
+    origin, points = box_origin(problem, plan), box_points(plan)
     spread = plan.cases - int(plan.edge_share * plan.cases)
     outcomes = solve_points(origin, points, range(spread), pool, progress)
     weights = np.array([outcome.slope_per_rad**2 if outcome.arcs else 0.0 for outcome in outcomes])
@@ -38,9 +38,9 @@ def map_around(
     problem: EntryProblem, plan: CorridorPlan, entries: Floats, pool: WorkerPool, progress: Progress = silent
 ) -> CorridorMap:
     """Like `map_corridor`, but with every case drawn near one of these entries."""
-    points = _box_points(plan)
+    points = box_points(plan)
     points[:, :3] = _scattered(plan, entries, np.ones(len(entries)), plan.cases)
-    outcomes = solve_points(_box_origin(problem, plan), points, range(plan.cases), pool, progress)
+    outcomes = solve_points(box_origin(problem, plan), points, range(plan.cases), pool, progress)
     return _training_tables(points, outcomes)
 
 
@@ -56,9 +56,10 @@ def survey(
         edge_slope_per_rad=plan.edge_slope_per_rad,
         load_g=plan.load_g,
     )
-    points = _box_points(plain)
-    outcomes = solve_points(_box_origin(problem, plain), points, range(plan.cases), pool, progress)
-    return _tables(points, outcomes).cases
+    points = box_points(plain)
+    outcomes = solve_points(box_origin(problem, plain), points, range(plan.cases), pool, progress)
+    per_speed, per_altitude = np.transpose([outcome.heat_per_miss for outcome in outcomes])
+    return _tables(points, outcomes).cases | {"heat_per_m_s": per_speed, "heat_per_m": per_altitude}
 
 
 def joined(first: CorridorMap, second: CorridorMap) -> CorridorMap:
@@ -76,7 +77,7 @@ def joined(first: CorridorMap, second: CorridorMap) -> CorridorMap:
     return CorridorMap(cases, paths)
 
 
-def _box_points(plan: CorridorPlan) -> Floats:
+def box_points(plan: CorridorPlan) -> Floats:
     """Rows of speed, angle, altitude and the two logarithmic scales."""
     from scipy.stats import qmc, triang
 
@@ -124,7 +125,7 @@ def map_entries(
     return _tables(points, solve_points(origin, points, range(len(points)), pool, progress))
 
 
-def _box_origin(problem: EntryProblem, plan: CorridorPlan) -> Origin:
+def box_origin(problem: EntryProblem, plan: CorridorPlan) -> Origin:
     return origin_at(problem, EntryState(*(np.array(plan.low) + plan.high) / 2), plan)
 
 

@@ -23,6 +23,7 @@ _CEILING_IN_ENTRY_ALTITUDES = 2.0
 _STEEPEST_RAD = 1.5  # range stops growing in a vertical fall
 _BOX = 1.1  # clear of the circle: bounds that touched it would be redundant there
 _HEAT_WEIGHT = 1e-3
+_COSINE_REWARD = 1e-3
 
 
 def least_heat_problem(problem: EntryProblem) -> ControlProblem:
@@ -34,7 +35,10 @@ def least_heat_problem(problem: EntryProblem) -> ControlProblem:
 
     def heat_per_metre(s: Any) -> Real:
         now = _flight(problem, s)
-        return now.heat_rate_w_m2 / now.rates[-1]
+        if problem.vehicle.drag_amplitude:
+            return now.heat_rate_w_m2 / now.rates[-1]
+        # The cosine then moves nothing. A slight reward keeps the pair on the circle, and stills its chatter.
+        return now.heat_rate_w_m2 * (1 + _COSINE_REWARD * (1 - s.cos_control)) / now.rates[-1]
 
     states = _states(problem)
     least_cos = -_BOX if control_limit_rad(problem) == math.pi else math.cos(control_limit_rad(problem))

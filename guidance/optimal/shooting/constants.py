@@ -18,14 +18,15 @@ START = 12  # speed, angle, altitude
 AIM = 15  # speed, angle, altitude
 COMPLIANCE = 18  # speed, angle, altitude
 RANGE = 21
-SIZE = 22
+MARGIN = 22  # weight of rho v (1 - cos u), which pays for keeping lift in reserve; 0 for the least heat
+SIZE = 23
 
 FREE = -1.0
 """As a compliance: the end state is free, and the aim is for its costate: zero, unless it has a price."""
 
 
 class LoadPenalty(NamedTuple):
-    """Adds weight (load at full drag / load_g)^exponent to the heat rate that is minimised."""
+    """Adds weight (greatest load at any control / load_g)^exponent to the heat rate that is minimised."""
 
     weight_w_m2: float = 0.0
     exponent: float = 0.0
@@ -40,7 +41,6 @@ def constants_of(problem: EntryProblem, penalty: LoadPenalty | None = None) -> F
     """
     penalty = penalty or LoadPenalty()
     aero = Aerodynamics.of(problem.vehicle)
-    full_drag = aero.drag_mean + abs(aero.drag_amplitude)
     target = problem.target
     return np.array(
         [
@@ -49,14 +49,22 @@ def constants_of(problem: EntryProblem, penalty: LoadPenalty | None = None) -> F
             *HeatModel.of(problem.heating, problem.vehicle),
             penalty.weight_w_m2,
             penalty.exponent,
-            math.log(full_drag / (STANDARD_GRAVITY_M_S2 * penalty.load_g)),
+            math.log(_greatest_force_m2_kg(aero) / (STANDARD_GRAVITY_M_S2 * penalty.load_g)),
             *problem.entry,
             *(target.speed_m_s, 0.0, target.altitude_m),
             *(0.0, FREE, 0.0),
             target.range_m,
+            0.0,
         ],
         dtype=float,
     )
+
+
+def _greatest_force_m2_kg(aero: Aerodynamics) -> float:
+    """It is at full drag, unless the drag hardly depends on the control."""
+    cosines = np.linspace(-1, 1, 201)
+    drags = aero.drag_mean + aero.drag_amplitude * cosines
+    return float(np.sqrt(drags**2 + aero.lift_amplitude**2 * (1 - cosines**2)).max())
 
 
 def with_aerodynamics_scaled(constants: Floats, log_drag: float, log_lift_to_drag: float) -> Floats:

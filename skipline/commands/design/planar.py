@@ -14,14 +14,18 @@ from fits.progress_choice import best_progress_weights
 from guidance.arrays import Columns
 from guidance.optimal.corridor.cases import SOLVED
 from guidance.optimal.corridor.data import CorridorData
-from guidance.optimal.corridor.mapping import CorridorMap, joined, map_around, map_corridor, survey
+from guidance.optimal.corridor.mapping import CorridorMap, joined, map_around, map_corridor
+from guidance.optimal.direct.nearest_end import what_it_can_hold
+from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.planar.flight import FlightSetup
 from sim.planar.inputs import ENTRY_FIELDS
-from sim.planar.trials import Standard, Trial, fly_trial
+from sim.planar.trials import Trial
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
+from skipline.commands.design.planar_advice import advice_after
+from skipline.commands.design.planar_settings import NoFirstOptimum, Settings, SettingsSearch, with_settings
+from skipline.commands.design.planar_trials import HELD_OUT, TRIAL, seed_of, surveyed, trial_of
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import Scenario
 from skipline.vehicles.kind import vehicle_of
@@ -29,6 +33,7 @@ from skipline.vehicles.planar.fit_plan import fit_plan
 from skipline.vehicles.planar.setups import corridor_plan
 
 _DISPERSED_CASES = 10_000
+_FRAGILE_PERCENT = 90.0
 _WORST_SHARE = 0.03  # of the trial's entries; new data goes around these and any others that failed
 _MORE_TERMS = 1.4  # each round may spend this much more on terms
 
@@ -37,12 +42,21 @@ logger = logging.getLogger("skipline")
 
 class PlanarDesigner:
     def __init__(self, scenario: Scenario, workshop: Workshop, pool: WorkerPool, progress: Progress) -> None:
-        self.scenario, self.workshop, self.pool, self.progress = scenario, workshop, pool, progress
-        self.problem, self.plan, self.goals = scenario.problem(), corridor_plan(scenario), scenario.design
+        self.workshop, self.pool, self.progress = workshop, pool, progress
+        self.problem, self.goals = scenario.problem(), scenario.design
+        self.scenario = with_settings(scenario, workshop.settings(partial(self._settings_for, scenario)))
+        self.plan = corridor_plan(self.scenario)
+
+    def _settings_for(self, scenario: Scenario) -> Settings:
+        try:
+            return SettingsSearch(scenario, self.pool, self.progress).found()
+        except NoFirstOptimum as error:
+            goals = self.goals.speed_tolerance_m_s, self.goals.altitude_tolerance_m
+            raise ComputationError(what_it_can_hold(self.problem, *goals) or str(error)) from error
 
     def best_law(self) -> tuple[Law, int]:
         """The law that did best in the trials, and the rounds it took."""
-        surveyed = self._survey("trial-entries.json", 1)
+        entries = self._survey("trial-entries.json", TRIAL)
         data = self.workshop.corridor(
             "corridor-1", lambda: map_corridor(self.problem, self.plan, self.pool, self.progress)
         )
@@ -51,7 +65,7 @@ class PlanarDesigner:
             if results:
                 data = self._extended(data, results[-1][0], number)
             law = self.workshop.law(f"round-{number}.law", data, partial(self._fit, data, number))
-            trial = self._trial(law, surveyed)
+            trial = trial_of(self.scenario, law, entries)
             logger.info(
                 "round %d: %.1f %% of %d trial flights pass",
                 number,
@@ -66,40 +80,28 @@ class PlanarDesigner:
 
     def final_figures(self, law: Law) -> dict[str, Any]:
         """On entries that played no part in fitting or choosing the law."""
-        surveyed = self._survey("held-out-entries.json", 2)
-        trial = self._trial(law, surveyed)
+        entries = self._survey("held-out-entries.json", HELD_OUT)
+        trial = trial_of(self.scenario, law, entries)
+        meets_goal = 100 * trial.pass_rate >= self.goals.pass_rate_percent
         figures = {f"held_out_{name}": value for name, value in trial.figures().items()}
         return {
-            "meets_goal": 100 * trial.pass_rate >= self.goals.pass_rate_percent,
+            "meets_goal": meets_goal,
+            **({} if meets_goal else {"advice": advice_after(trial)}),
             **figures,
             **self._dispersed_figures(law),
-            **_domain(surveyed),
+            **_domain(entries),
         }
 
     def _survey(self, name: str, stream: int) -> Columns:
-        plan = replace(self.plan, cases=self.goals.trial_entries, seed=self._seed(0, stream))
-        return self.workshop.table(name, lambda: survey(self.problem, plan, self.pool, self.progress))
-
-    def _seed(self, *stream: int) -> int:
-        return int(np.random.SeedSequence([self.plan.seed, 1, *stream]).generate_state(1)[0])
-
-    def _trial(self, law: Law, surveyed: Columns) -> Trial:
-        goals, guidance = self.goals, self.scenario.guidance
-        standard = Standard(
-            goals.speed_tolerance_m_s,
-            goals.altitude_tolerance_m,
-            goals.heat_tolerance_percent / 100,
-            self.scenario.tolerance().load_g or math.inf,
+        count = self.goals.trial_entries
+        return self.workshop.table(
+            name, lambda: surveyed(self.scenario, stream, count, self.pool, self.progress)
         )
-        setup = FlightSetup(
-            self.problem, law, guidance.interval_s, longest_interval_s=guidance.longest_interval_s
-        )
-        return fly_trial(setup, surveyed, standard)
 
     def _extended(self, data: CorridorData, trial: Trial, number: int) -> CorridorData:
         is_worst = trial.strain >= min(1.0, np.quantile(trial.strain, 1 - _WORST_SHARE, method="lower"))
         entries = trial.entries[is_worst] * [1.0, math.pi / 180, 1.0]
-        plan = replace(self.plan, cases=math.ceil(self.plan.cases / 3), seed=self._seed(number))
+        plan = replace(self.plan, cases=math.ceil(self.plan.cases / 3), seed=seed_of(self.scenario, number))
 
         def make() -> CorridorMap:
             more = map_around(self.problem, plan, entries, self.pool, self.progress)
@@ -124,17 +126,23 @@ class PlanarDesigner:
         model = vehicle_of(self.scenario).model(law)
         sampler = Sampler(self.scenario.study_dispersions(), model.inputs, 0, _DISPERSED_CASES)
         flown = fly_and_judge(model, sampler.cases(np.arange(_DISPERSED_CASES)))
+        if (success_percent := 100 * float(flown["success"].mean())) < _FRAGILE_PERCENT:
+            logger.warning(
+                "only %.0f %% of the scenario's dispersed flights succeed; if its dispersions are meant, "
+                "a wider design.heat_tolerance lets the law keep more lift in reserve",
+                success_percent,
+            )
         return {
             "dispersed_cases": _DISPERSED_CASES,
-            "dispersed_success_percent": 100 * float(flown["success"].mean()),
+            "dispersed_success_percent": success_percent,
         }
 
 
-def _domain(surveyed: Columns) -> dict[str, Any]:
+def _domain(entries: Columns) -> dict[str, Any]:
     """The extent of the entries that have an optimum inside the corridor's edges."""
-    inside = surveyed["status"] == SOLVED
+    inside = entries["status"] == SOLVED
     extents = {
-        f"domain_{name}": [float(surveyed[name][inside].min()), float(surveyed[name][inside].max())]
+        f"domain_{name}": [float(entries[name][inside].min()), float(entries[name][inside].max())]
         for name in ENTRY_FIELDS
     }
     return extents | {"domain_share_of_box_percent": 100 * float(inside.mean())}

@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -73,6 +74,18 @@ class Workshop(OutputFolder):
         if not self._has(name):
             self._keep({name: make().to_bytes()})
         return load_law(self.path / name)
+
+    def settings(self, make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        """Stages from before version 3 were made with the scenario's own."""
+        name = "settings.json"
+        if not self._has(name):
+            found = {} if self.ledger() else make()
+            self._keep({name: (json.dumps(found) + "\n").encode()})
+        try:
+            check_shape(stored := parse_json((self.path / name).read_bytes()), {"*": dict})
+            return dict(stored)
+        except ValueError:
+            raise InputError(f"{self.path / name} is damaged; {_FIX}") from None
 
     def table(self, name: str, make: Callable[[], Columns]) -> Columns:
         if not self._has(name):

@@ -17,4 +17,5 @@ def fit_plan(scenario: Scenario) -> FitPlan:
         log_speed_weight=section.log_speed_weight,
         gradient_weight=section.gradient_weight,
         budget_rad=math.radians(section.control_budget_deg),
+        damping=section.damping,
     )

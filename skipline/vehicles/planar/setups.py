@@ -15,6 +15,7 @@ from skipline.laws import DEFAULT_LAW, law_for, load_law, warn_of_differences
 from skipline.scenario import Scenario, differing_keys
 
 _DESIGN_SECTIONS = ("planet", "atmosphere", "vehicle", "heating", "target", "limits")
+_KICK_SCALE_HEIGHTS = 0.021
 
 
 def design_differences(scenario: Scenario, law: Law) -> list[str]:
@@ -51,6 +52,22 @@ def _penalised_load_g(scenario: Scenario) -> float | None:
     return None if load_g is None else load_g * (1 - scenario.corridor.load_margin_percent / 100)
 
 
+def _scale_height_m(scenario: Scenario) -> float:
+    """The mean between the target and the entry."""
+    low_m, high_m = scenario.target.altitude_m, scenario.entry.altitude_m
+    low, high = scenario.atmosphere.build().log_density([low_m, high_m])
+    return float(abs((high_m - low_m) / (low - high))) if low != high else high_m
+
+
+def _kicks(scenario: Scenario) -> Kicks:
+    goals, share = scenario.design, (scenario.corridor.kick_miss_percent or math.inf) / 100
+    return Kicks(
+        scenario.corridor.kicks,
+        altitude_m=_KICK_SCALE_HEIGHTS * _scale_height_m(scenario),
+        most_miss=(share * goals.speed_tolerance_m_s, share * goals.altitude_tolerance_m),
+    )
+
+
 def corridor_plan(scenario: Scenario) -> CorridorPlan:
     section = scenario.corridor
     speeds, angles, altitudes = scenario.corridor_box().values()
@@ -67,7 +84,8 @@ def corridor_plan(scenario: Scenario) -> CorridorPlan:
         section.edge_share_percent / 100,
         math.degrees(section.edge_slope_percent / 100),
         (section.end_speed_miss_percent / 100 * scenario.target.speed_m_s, section.end_altitude_miss_m),
-        Kicks(section.kicks),
+        _kicks(scenario),
         math.degrees(section.levelling_percent / 100),
         _penalised_load_g(scenario),
+        section.margin,
     )
