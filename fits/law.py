@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -46,6 +47,19 @@ class Law:
     @cached_property
     def digest(self) -> str:
         return formats.digest(self.to_bytes())
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the errors of its fit, and the figures of its design."""
+        figures = (
+            {"law": self.name, "bytes": len(self.to_bytes())} | self.record | self.record.get("design", {})
+        )
+        cells = (
+            (name, f"{value:,.6g}" if isinstance(value, float) else str(value))
+            for name, value in figures.items()
+            if not isinstance(value, dict)
+        )
+        rows = (f"<tr><td>{escape(name)}</td><td>{escape(text)}</td></tr>" for name, text in cells)
+        return f"<table>{''.join(rows)}</table>"
 
     def is_same_as(self, other: "Law") -> bool:
         return self._members() == other._members()

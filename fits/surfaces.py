@@ -26,7 +26,8 @@ class Candidates(NamedTuple):
 def normal_equations(
     samples: Samples, frame: Floats, orders: Orders, gradient_weight: float, damping: float = DAMPING
 ) -> Floats:
-    """[A f]'[A f] for rows that match the control and its gradient in the frame (report 3.33, 3.40).
+    """[A f]'[A f] for rows that match the control and its gradient in the frame (Scharmack and Ward 3.33,
+    3.40).
 
     An error counts for more where it costs more heat, and for less on a cliff that no polynomial follows.
     The weights add up to the mean cost, so the squared residual is roughly the heat lost.

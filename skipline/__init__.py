@@ -29,12 +29,14 @@ if TYPE_CHECKING:
     from skipline.commands.sweep.run import sweep
     from skipline.commands.verify.run import Verification, verify
     from skipline.laws import load_law
-    from skipline.scenario import Scenario, load_scenario
+    from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_scenario
     from skipline.trajectory import Trajectory
 
 __version__ = "0.1.0"
 
 _MODULES = {
+    "BankedScenario": "skipline.scenario",
+    "BaseScenario": "skipline.scenario",
     "Certification": "skipline.commands.certify",
     "Comparison": "skipline.commands.compare.launch",
     "ComputationError": "guidance.runtime.errors",
@@ -76,6 +78,8 @@ _MODULES = {
 }
 
 __all__ = [
+    "BankedScenario",
+    "BaseScenario",
     "Certification",
     "Comparison",
     "ComputationError",

@@ -19,7 +19,17 @@ def shipped_laws() -> list[str]:
 
 
 def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
-    """A shipped law by name, or a law file."""
+    """Read a law.
+
+    Args:
+        source: A shipped name or a law file. A `Law` is returned as it is.
+
+    Returns:
+        The law.
+
+    Raises:
+        InputError: The file is missing or damaged, or comes from a later release.
+    """
     if isinstance(source, Law):
         return source
     if isinstance(source, str) and source in shipped_laws():

@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 from guidance.arrays import Columns
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
+from skipline.display import ShownWithPlot
 from skipline.outputs import write_history
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _TRACK = ("longitude_deg", "latitude_deg", "altitude_m")
 
 
 @dataclass(frozen=True, eq=False)
-class Trajectory:
+class Trajectory(ShownWithPlot):
     """`summary` has the fields of the command's JSON, and each is an attribute too: `result.heat_j_m2`."""
 
     summary: dict[str, Any]
@@ -30,6 +32,24 @@ class Trajectory:
         import pandas as pd
 
         return pd.DataFrame(self._columns)
+
+    def plot(self, *, units: str = "si") -> "Figure":
+        """The history against time. `units` is "si" or "us"."""
+        from skipline.plots.optimum import optimum_figure
+        from skipline.plots.panels import units_named
+
+        return optimum_figure(self._title, self._columns, {}, {}, units_named(units))
+
+    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
+        """Write `plot` as PNG, SVG or PDF."""
+        from skipline.plots.files import save_figure
+
+        with guarding_inputs(self._inputs):
+            save_figure(self.plot(units=units), Path(path))
+
+    @property
+    def _title(self) -> str:
+        return str(self.summary.get("scenario", f"case {self.summary.get('case')}"))
 
     def save_history(self, path: str | Path) -> None:
         """Write the history as CSV; a name that ends in .geojson or .kml gets the track instead."""
@@ -45,7 +65,7 @@ class Trajectory:
 
         if not set(_TRACK) <= self._columns.keys():
             raise InputError("this path lies in a plane, so it has no track; a banked capsule's has")
-        name = str(self.summary.get("scenario", f"case {self.summary.get('case')}"))
+        name = self._title
         track = line(name, (self._columns[column] for column in _TRACK), {"kind": "track", **self.summary})
         with guarding_inputs(self._inputs):
             write_map(Path(path), name, [track])

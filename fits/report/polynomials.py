@@ -12,7 +12,8 @@ STATES = 3  # V = v^2, flight-path angle and altitude
 
 
 class Polynomial(NamedTuple):
-    """Powers of x = (deviation - middle) / half_width, which spans -1 to 1 over the data (3.30), (3.31)."""
+    """Powers of x = (deviation - middle) / half_width, which spans -1 to 1 over the data (Scharmack and
+    Ward 3.30), (3.31)."""
 
     middle: Floats
     half_width: Floats
@@ -20,7 +21,7 @@ class Polynomial(NamedTuple):
     coefficients: Floats
 
     def __call__(self, deviations: Floats) -> Floats:
-        """At rows of deviations from the nominal state (3.25)."""
+        """At rows of deviations from the nominal state (Scharmack and Ward 3.25)."""
         return _powers(self.orders, (deviations - self.middle) / self.half_width) @ self.coefficients
 
     def gradient(self, deviations: Floats) -> Floats:
@@ -31,7 +32,7 @@ class Polynomial(NamedTuple):
 def fit_polynomial(
     deviations: Floats, values: Floats, gradients: Floats, degree: int, lagrange: bool = False
 ) -> Polynomial:
-    """Four equations for each trajectory (3.33), with unit weights.
+    """Four equations for each trajectory (Scharmack and Ward 3.33), with unit weights.
 
     Least squares (3.40) uses them all. A Lagrange fit meets as many as it has coefficients, exactly.
     """
@@ -61,6 +62,6 @@ def _powers(orders: Orders, points: Floats) -> Floats:
 
 
 def _slopes(orders: Orders, points: Floats) -> Floats:
-    """(states, points, terms), as in (3.32)."""
+    """(states, points, terms), as in Scharmack and Ward (3.32)."""
     lowered = np.maximum(orders - np.eye(STATES, dtype=int)[:, None], 0)
     return np.array([orders[:, state] * _powers(lowered[state], points) for state in range(STATES)])

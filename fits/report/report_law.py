@@ -97,7 +97,7 @@ def fit_stations(
 
 
 def _implied_control(vehicle: Vehicle, states: Floats, pair: list[Polynomial], near_rad: Floats) -> Sampled:
-    """tan u = -C_LO P2 / (2 C_DL P1 V) (3.26), on the turn nearest the optimal control."""
+    """tan u = -C_LO P2 / (2 C_DL P1 V) (Scharmack and Ward 3.26), on the turn nearest the optimal control."""
     (first, second), deviations = pair, states - states[0]
     drag, squared_speed = 2 * vehicle.drag_amplitude, states[:, :1]
     across = -vehicle.lift_amplitude * second(deviations)[:, None]

@@ -23,7 +23,8 @@ class Sampled(NamedTuple):
 
 
 def states_and_control(paths: Columns, stations: int) -> tuple[Floats, Sampled]:
-    """The first station is the entry, and the last is one spacing short of the target (3.29)."""
+    """The first station is the entry, and the last is one spacing short of the target (Scharmack and Ward
+    3.29)."""
     cut = Stations(
         training_arcs(paths), ProgressVariable(0.0, stations / float(paths["range_m"].max()), 0.0, 0.0)
     )
@@ -37,7 +38,7 @@ def states_and_control(paths: Columns, stations: int) -> tuple[Floats, Sampled]:
 
 
 def multipliers(problem: EntryProblem, entries: Floats, stations: int) -> tuple[Sampled, Sampled]:
-    """P1 = p1 / 2v and P2 = p2 (2.46), from entries in rows of V, angle and altitude.
+    """P1 = p1 / 2v and P2 = p2 (Scharmack and Ward 2.46), from entries in rows of V, angle and altitude.
 
     Corridor data does not keep the multipliers' gradients, so the optima are solved again.
     """

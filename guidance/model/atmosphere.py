@@ -41,7 +41,7 @@ class Atmosphere:
 
     @classmethod
     def exponential(cls, surface_density_kg_m3: float, scale_height_m: float) -> "Atmosphere":
-        """rho = rho0 exp(-h / H); report (2.5)."""
+        """rho = rho0 exp(-h / H); Scharmack and Ward (2.5)."""
         return cls(0.0, scale_height_m, np.array([[math.log(surface_density_kg_m3), -1.0, 0.0, 0.0]]))
 
     @classmethod

@@ -26,7 +26,8 @@ class ChapmanState(NamedTuple):
 
 
 class Polar(NamedTuple):
-    """f = (n - 1 + |lambda|^n) / n. The exponent n is 2 for the parabola (4.8) and 3/2 for Newtonian flow."""
+    """f = (n - 1 + |lambda|^n) / n. The exponent n is 2 for the parabola (Busemann, Vinh and Culp 4.8) and
+    3/2 for Newtonian flow."""
 
     exponent: float = 2.0
 
@@ -51,14 +52,15 @@ class Chapman(NamedTuple):
     beta_r: float
     lift_to_drag: float
     has_gravity: bool = True
-    """False leaves out gravity and the planet's curvature from the forces, as in (4.1)."""
+    """False leaves out gravity and the planet's curvature from the forces, as in Busemann, Vinh and Culp
+    (4.1)."""
 
     def pressure(self, maths: ModuleType, state: ChapmanState) -> Real:
         """k Z, which the paper also calls w."""
         return self.beta_r**0.5 * maths.exp(state.log_z)
 
     def relief(self, maths: ModuleType, state: ChapmanState) -> Real:
-        """G of (2.20): centrifugal force less gravity, as a lift."""
+        """G of Busemann, Vinh and Culp (2.20): centrifugal force less gravity, as a lift."""
         cos_angle = maths.cos(state.angle)
         return (
             float(self.has_gravity) * cos_angle * (1 - cos_angle**2 / state.u) / self.pressure(maths, state)
@@ -67,7 +69,8 @@ class Chapman(NamedTuple):
     def rates(
         self, maths: ModuleType, state: ChapmanState, lift_up: Real, lift_left: Real, drag: Real
     ) -> ChapmanState:
-        """(2.19) times dZ/ds, for lambda cos(bank), lambda sin(bank) and the drag f of any polar."""
+        """Busemann, Vinh and Culp (2.19) times dZ/ds, for lambda cos(bank), lambda sin(bank) and the drag
+        f of any polar."""
         cos_angle, tan_angle, gravity = (
             maths.cos(state.angle),
             maths.tan(state.angle),

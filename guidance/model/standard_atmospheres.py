@@ -49,7 +49,7 @@ _HELIUM = _Gas(4.0026, 7.5817e14, (1.7e21, 0.691), (-2.457369e-4, 86.0, 6.666667
 
 
 def geometric_altitude_m(geopotential_height_m: Floats) -> Floats:
-    """Z = r0 H / (r0 - H) (19)."""
+    """Z = r0 H / (r0 - H) (US Standard 1976, equation 19)."""
     return _EARTH_RADIUS_M * geopotential_height_m / (_EARTH_RADIUS_M - geopotential_height_m)
 
 
@@ -107,7 +107,8 @@ def _grid_m(floor_m: float) -> Floats:
 
 
 def _mixed_density(altitude_m: Floats) -> Floats:
-    """Hydrostatic layers, each with its temperature linear in geopotential height: (23), (33), (42)."""
+    """Hydrostatic layers, each with its temperature linear in geopotential height: US Standard 1976 (23),
+    (33), (42)."""
     height_m = _EARTH_RADIUS_M * altitude_m / (_EARTH_RADIUS_M + altitude_m)
     hydrostatic_k_m = STANDARD_GRAVITY_M_S2 * _AIR_MOLAR_MASS / _GAS_CONSTANT
     temperature_k, pressure_pa = np.full_like(height_m, 288.15), np.full_like(height_m, 101325.0)
@@ -122,7 +123,7 @@ def _mixed_density(altitude_m: Floats) -> Floats:
 
 
 def _upper_temperature_k(z_km: Floats) -> Floats:
-    """Constant, elliptic, linear, then approaching 1000 K: (25), (27), (29), (31)."""
+    """Constant, elliptic, linear, then approaching 1000 K: US Standard 1976 (25), (27), (29), (31)."""
     radius_km = _EARTH_RADIUS_M / 1e3
     ellipse = 263.1905 - 76.3232 * np.sqrt(1 - ((np.clip(z_km, 91, 110) - 91) / 19.9429) ** 2)
     exosphere = 1000 - 640 * np.exp(-0.01875 * (z_km - 120) * (radius_km + 120) / (radius_km + z_km))
@@ -130,7 +131,7 @@ def _upper_temperature_k(z_km: Floats) -> Floats:
 
 
 def _transport_per_km(gas: _Gas, z_km: Floats) -> Floats:
-    """Vertical flow over diffusion (37)."""
+    """Vertical flow over diffusion (US Standard 1976, equation 37)."""
     size, base_km, decay = gas.transport
     flow = size * (z_km - base_km) ** 2 * np.exp(-decay * (z_km - base_km) ** 3)
     if gas is _ATOMIC_OXYGEN:
@@ -141,7 +142,7 @@ def _transport_per_km(gas: _Gas, z_km: Floats) -> Floats:
 
 @cache
 def _upper_log_density() -> tuple[Floats, Floats]:
-    """Each gas diffuses by itself above 86 km: (35), (36) and (38) by the midpoint rule."""
+    """Each gas diffuses by itself above 86 km: US Standard 1976 (35), (36) and (38) by the midpoint rule."""
     steps = round((CEILING_M - _MIXED_TOP_M) / 1e3 / _QUADRATURE_STEP_KM)
     edges_km = np.linspace(_MIXED_TOP_M / 1e3, CEILING_M / 1e3, steps + 1)
     edge_temperature_k = _upper_temperature_k(edges_km)

@@ -1,4 +1,5 @@
-"""The cubic in time through the next control and the last three (report 4.5, 4.6), in Newton's form."""
+"""The cubic in time through the next control and the last three (Scharmack and Ward 4.5, 4.6), in Newton's
+form."""
 
 from typing import NamedTuple
 

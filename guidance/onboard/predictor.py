@@ -1,4 +1,4 @@
-"""The weights that give the state one interval ahead from the last four rates (report 4.3).
+"""The weights that give the state one interval ahead from the last four rates (Scharmack and Ward 4.3).
 
 The report calls this the Adams-Moulton predictor and Skipline keeps the name. The formula is the
 four-step Adams-Bashforth one.

@@ -14,7 +14,7 @@ _CHUNK_END = r"-(\d+)-(\d+)(?:-([0-9a-f]{16}))?\.parquet"
 CHUNK = re.compile(rf"chunks/(?:cases|optima|law\d+){_CHUNK_END}")  # too many for a record to list
 _STAGES = (
     r"(trial|held-out)-entries\.json|settings\.json|round-[1-9]\.law"
-    r"|corridor-[1-5]/(corridor\.json|cases\.csv|paths\.parquet)"
+    r"|corridor-[1-9]/(corridor\.json|cases\.csv|paths\.parquet)"
 )
 
 

@@ -69,6 +69,6 @@ def design(
     if not figures["meets_goal"]:
         raise ComputationError(
             f"{out} is the best law found, but only {figures['held_out_passed_percent']:.1f} % of the "
-            f"held-out entries pass, short of {loaded.design.pass_rate_percent:g} %; "
+            f"held-out entries pass, short of the goal of {law.scenario['design']['pass_rate']}; "
             + figures.get("advice", "narrow the dispersions, or map more cases")
         )

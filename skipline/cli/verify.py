@@ -18,7 +18,7 @@ def verify(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")] = False,
 ) -> None:
-    """Recompute the published figures; exit with 1 if any misses."""
+    """Check results against flights, papers and other programs; exit with 1 if any misses."""
     if as_json and as_markdown:
         raise InputError("--json and --markdown are two forms of one result; choose one")
     with showing_progress() as progress:
@@ -41,4 +41,5 @@ def _print_tables(result: run.Verification) -> None:
         for note in notes:
             print(textwrap.fill(note, 100, initial_indent="  ", subsequent_indent="     "))
         print()
-    print(tables.tally(result))
+    print_table(tables.KIND_HEADINGS, tables.kind_rows(result))
+    print(tables.tally(result), "Those values are in brackets.")

@@ -43,9 +43,17 @@ class AtmosphereProfile:
 
 
 def load_atmosphere(source: str | Path, **options: object) -> AtmosphereProfile:
-    """Load "exponential", "us1976", "nrlmsis", "mars" or a density table.
+    """Load a model of the air, or a table of density.
 
-    Options are the keys of a scenario's atmosphere, such as `altitude_unit="km"` or `geopotential=True`.
+    Args:
+        source: `"exponential"`, `"us1976"`, `"nrlmsis"`, `"mars"`, or a table's file.
+        **options: Keys of a scenario's `[atmosphere]`, such as `altitude_unit="km"` or `geopotential=True`.
+
+    Returns:
+        The air. Its `density_kg_m3` takes altitudes in m.
+
+    Raises:
+        InputError: An option is wrong, or the table cannot be read without doubt.
     """
     options = {name: value for name, value in options.items() if value is not None}
     tree = merged(

@@ -11,8 +11,9 @@ from guidance.model.planar.problem import Limits
 from guidance.optimal.shooting.solver import Optimum, solve_optimum
 from guidance.optimal.sufficiency.evidence import Evidence, examine
 from guidance.runtime.errors import InputError
+from skipline.display import ShownWithPlot
 from skipline.plots.files import save_figure
-from skipline.scenario import Scenario, load_capsule
+from skipline.scenario import BaseScenario, Scenario, load_capsule
 from skipline.wording import quote
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Certification:
+class Certification(ShownWithPlot):
     """What `certify` returns. `summary` has the fields of the command's JSON."""
 
     summary: dict[str, Any]
@@ -42,8 +43,19 @@ class Certification:
         save_figure(self.plot(units=units), Path(path))
 
 
-def certify(scenario: str | Path | Scenario = "lunar-return") -> Certification:
-    """Solve for a capsule's least heat and test the sufficient conditions. A failure shows in `passed`."""
+def certify(scenario: str | Path | BaseScenario = "lunar-return") -> Certification:
+    """Solve for a planar capsule's least heat, and test that the path is a minimum.
+
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+
+    Returns:
+        The result of each test, in SI and degrees. A failed test shows in `passed` and raises nothing.
+
+    Raises:
+        InputError: The scenario is wrong, is not a planar capsule's, or has limits.
+        ComputationError: No optimum is found.
+    """
     loaded = load_capsule(scenario)
     if loaded.objective != "heat":
         raise InputError(f'objective = {quote(loaded.objective)}: only the least "heat" can be certified')

@@ -13,7 +13,9 @@ from guidance.optimal.corridor.data import CorridorData, CorridorFolder
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
+from skipline.display import html_fields
 from skipline.readers.entries import EntryColumns, check_entry_columns
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import vehicle_of
 
@@ -61,6 +63,9 @@ class Corridor:
             "nodes": len(arc),
         }
 
+    def _repr_html_(self) -> str:
+        return html_fields(self.summary)
+
     def save(self, folder: str | Path) -> None:
         with guarding_inputs(self._inputs):
             corridor_data.save_corridor(self._data, Path(folder))
@@ -68,7 +73,7 @@ class Corridor:
 
 @guarding_inputs()
 def corridor(
-    scenario: str | Path | FlownScenario = "lunar-return",
+    scenario: str | Path | BaseScenario = "lunar-return",
     *,
     out: str | Path | None = None,
     entries: str | Path | None = None,
@@ -77,7 +82,24 @@ def corridor(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Corridor:
-    """Map the scenario's corridor, or just the optima from the entries in a file, and save it to `out`."""
+    """Map the optimal paths from many entries, as data to fit a law to.
+
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        out: A folder to save the data in.
+        entries: A CSV file of entry states to map in place of the scenario's `[corridor]`.
+        entry_columns: Which column of `entries` holds each quantity, where its headings do not say.
+        workers: The number of threads; by default one for each core.
+        scheduler: The address of a dask scheduler, such as `"tcp://HOST:8786"`, to use in place of threads.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The cases and their paths, in SI and degrees.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. A folder that holds something else is refused.
+        ComputationError: No entry has an optimum.
+    """
     loaded = FlownScenario.load_flown(scenario)
     check_entry_columns(entries, entry_columns)
     listed = None if entries is None else vehicle_of(loaded).read_entries(entries, entry_columns).entries
@@ -107,5 +129,15 @@ def _mapped(
 
 
 def load_corridor(folder: str | Path) -> Corridor:
-    """Read what `corridor` wrote."""
+    """Read corridor data.
+
+    Args:
+        folder: A folder that `corridor` wrote.
+
+    Returns:
+        The cases and their paths, in SI and degrees.
+
+    Raises:
+        InputError: The folder is missing, is damaged or comes from a later release.
+    """
     return Corridor(corridor_data.load_corridor(Path(folder)))

@@ -29,10 +29,22 @@ def fit(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Law:
-    """Fit a law and save it to `out`. `overrides` may set the `fit.*` keys of the data's scenario.
+    """Fit a law to corridor data.
 
-    The style "report" is the law of 1966; "report-lagrange", "report-multipliers" and
-    "report-lagrange-multipliers" are the other fits that its authors tried.
+    Args:
+        data: What `corridor` returned, or its folder.
+        out: A file to save the law in.
+        style: `"minimax"` is Skipline's fit and `"report"` is Scharmack and Ward's. `"report-lagrange"`,
+            `"report-multipliers"` and `"report-lagrange-multipliers"` are the others that they tried.
+        overrides: `fit.*` keys to set, such as `{"fit.control_budget": "1 deg"}`.
+        workers: The number of threads; by default one for each core.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The law. Its `record` has the errors of the fit, in degrees.
+
+    Raises:
+        InputError: The data are damaged or too few, or the style or a key is wrong.
     """
     if style not in STYLES:
         raise InputError(f"unknown style {quote(style)}; {suggest(style, STYLES)}")

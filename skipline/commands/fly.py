@@ -8,6 +8,7 @@ from guidance.runtime.errors import ComputationError
 from guidance.runtime.input_files import guarding_inputs
 from sim.results import PARTS
 from sim.status import FlightStatus
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.trajectory import Trajectory
 from skipline.vehicles.kind import vehicle_of
@@ -29,9 +30,22 @@ logger = logging.getLogger("skipline")
 
 @guarding_inputs()
 def fly(
-    scenario: str | Path | FlownScenario = "lunar-return", *, law: str | Path | Law | None = None
+    scenario: str | Path | BaseScenario = "lunar-return", *, law: str | Path | Law | None = None
 ) -> Trajectory:
-    """Fly the scenario's entry through its true air. A flight that does not arrive says so in `status`."""
+    """Fly one undispersed entry through the scenario's true air, with perfect sensors.
+
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        law: A shipped name, a law file or a `Law`; by default the scenario's own guidance.
+
+    Returns:
+        The flight. Its figures and its `history` are in SI and degrees, and each name ends in its unit. A
+        flight that does not arrive says so in `status`.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. A law for another kind of vehicle is refused.
+        ComputationError: The numbers overflow at the very start of the flight.
+    """
     vehicle = vehicle_of(FlownScenario.load_flown(scenario))
     model = vehicle.model(law)
     case = model.inputs.undispersed()

@@ -13,6 +13,7 @@ from guidance.optimal.banked.reach import footprint_slices, to_the_site
 from guidance.runtime.errors import InputError, SkiplineError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
+from skipline.display import ShownWithPlot
 from skipline.outputs import write_history
 from skipline.plots.files import save_figure
 from skipline.scenario import BankedScenario, BaseScenario
@@ -26,7 +27,7 @@ _SLICES = 25
 
 
 @dataclass(frozen=True, eq=False)
-class Footprint:
+class Footprint(ShownWithPlot):
     """What `footprint` returns. `summary` has the fields of the command's JSON."""
 
     summary: dict[str, Any]
@@ -67,7 +68,19 @@ class Footprint:
 
 @guarding_inputs()
 def footprint(scenario: str | Path | BaseScenario = "apollo-11", *, progress: Progress = silent) -> Footprint:
-    """Where the undispersed capsule can end within its limits, on the four-state model."""
+    """Find the ground on which an undispersed banked capsule can end within its limits.
+
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The outline and its extent, in m and degrees.
+
+    Raises:
+        InputError: The scenario is wrong, or is not a banked capsule with lift and a target.
+        ComputationError: No range can be reached within the limits.
+    """
     loaded = BaseScenario.load(scenario)
     if not isinstance(loaded, BankedScenario):
         raise InputError(f"{loaded.name} is not a banked capsule, such as apollo-11, so it has no footprint")

@@ -12,7 +12,6 @@ from guidance.model.planar.problem import EntryProblem
 from guidance.optimal.papers.result import ProblemResult
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.input_files import guarding_inputs
-from skipline.plots.files import save_figure
 from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_capsule
 from skipline.scenario.problems.base import PublishedProblem
 from skipline.trajectory import Trajectory
@@ -44,11 +43,6 @@ class OptimalTrajectory(Trajectory):
             title, result.history, result.comparisons, result.footprints, units_named(units)
         )
 
-    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
-        """Write `plot` as PNG, SVG or PDF."""
-        with guarding_inputs(self._inputs):
-            save_figure(self.plot(units=units), Path(path))
-
 
 @guarding_inputs()
 def solve(
@@ -57,12 +51,21 @@ def solve(
     method: str | None = None,
     start: OptimalTrajectory | None = None,
 ) -> OptimalTrajectory:
-    """The optimal trajectory of a scenario. It needs no guess.
+    """Find the optimal trajectory of a scenario. It needs no guess.
 
-    method: "shooting" or "direct". By default shooting where it applies: to the least heat of a capsule
-        without limits. A banked capsule takes "four-state", the default, or "direct", which works in three
-        dimensions with the roll limits.
-    start: the optimum of a nearby scenario to continue from. One found by the other method is not used.
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        method: `"shooting"` or `"direct"`. By default shooting where it applies, which is to the least heat
+            of a planar capsule without limits. A banked capsule takes `"four-state"`, the default, or
+            `"direct"`, which works in three dimensions with the roll limits.
+        start: The optimum of a nearby scenario to continue from. One found by another method is not used.
+
+    Returns:
+        The optimum. Its figures and its `history` are in SI and degrees.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. A method that does not suit the scenario is refused.
+        ComputationError: No optimum is found. The message gives the cause where it is known.
     """
     loaded = BaseScenario.load(scenario)
     if not isinstance(loaded, PublishedProblem | BankedScenario):

@@ -7,12 +7,13 @@ from matplotlib.figure import Figure
 
 from guidance.arrays import Columns
 from skipline.fields import Units, describe
+from skipline.plots.shown import ShownFigure
 from skipline.plots.study import BLUE, RED, _styled
 
 
 def footprint_figure(summary: Mapping[str, Any], outline: Columns, units: Units) -> Figure:
     """Seen from above, flying to the right."""
-    figure = Figure(figsize=(9.0, 4.5), layout="constrained")
+    figure = ShownFigure(figsize=(9.0, 4.5), layout="constrained")
     cut = ", cut off at the longest range that is guided" if summary["goes_further"] else ""
     figure.suptitle(f"{summary['scenario']}: the footprint{cut}", x=0.01, ha="left", parse_math=False)
     axes, x, y = figure.add_subplot(), describe("down_range_m", units), describe("cross_range_m", units)

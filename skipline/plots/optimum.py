@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from guidance.arrays import Columns
 from skipline.fields import Units, describe
+from skipline.plots.shown import ShownFigure
 from skipline.plots.study import BLUE, GREY, ORANGE, RED, _styled
 
 _LEFT_OUT = ("costate_", "density_")
@@ -28,7 +29,7 @@ def optimum_figure(
     columns = 2 if len(names) <= 4 else 4 if len(names) in (7, 8) else 3
     top = 2 if footprints else 0
     rows = top + math.ceil(len(names) / columns)
-    figure = Figure(figsize=(_WIDTH_IN, 0.6 + _ROW_IN * rows), layout="constrained")
+    figure = ShownFigure(figsize=(_WIDTH_IN, 0.6 + _ROW_IN * rows), layout="constrained")
     figure.suptitle(title, x=0.01, horizontalalignment="left", parse_math=False)
     grid = figure.add_gridspec(rows, columns)
     if footprints:

@@ -14,6 +14,7 @@ from guidance.arrays import Columns
 from sim.goal import Goal
 from sim.results import Results
 from skipline.fields import Units, describe
+from skipline.plots.shown import ShownFigure
 from skipline.units import split_name
 
 BLUE, ORANGE, RED, GREY, PALE = "#1f6fb2", "#e08a1e", "#c62828", "#555555", "#dde3ea"
@@ -141,7 +142,7 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
     if not rankings:
         return None
     rows = math.ceil(len(rankings) / 2)
-    figure = Figure(figsize=(_WIDTH_IN, 0.6 + 1.9 * rows), layout="constrained")
+    figure = ShownFigure(figsize=(_WIDTH_IN, 0.6 + 1.9 * rows), layout="constrained")
     for index, (result, ranking) in enumerate(rankings.items()):
         axes = _styled(figure.add_subplot(rows, 2, index + 1))
         labels, alone, total = zip(*ranking[:_BARS], strict=True)
@@ -159,7 +160,7 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
 def plain_panels(count: int) -> tuple[Figure, list[Axes]]:
     """In one row, or if they are many in rows of two."""
     rows, columns = (1, count) if count <= 3 else (math.ceil(count / 2), 2)
-    figure = Figure(figsize=(_WIDTH_IN, 0.8 + 3.2 * rows), layout="constrained")
+    figure = ShownFigure(figsize=(_WIDTH_IN, 0.8 + 3.2 * rows), layout="constrained")
     return figure, [_styled(figure.add_subplot(rows, columns, place + 1)) for place in range(count)]
 
 

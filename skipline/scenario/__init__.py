@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Literal, overload
 
 from skipline.scenario.banked.scenario import BankedScenario
 from skipline.scenario.base import BaseScenario, differing_keys
@@ -29,11 +29,34 @@ def load_capsule(
     return Scenario.load_flown(source, overrides)
 
 
+@overload
+def load_scenario(
+    source: Literal["lunar-return", "lunar-return-stress", "crew-10g"] | Scenario = ...,
+    overrides: Mapping[str, object] | None = ...,
+) -> Scenario: ...
+@overload
+def load_scenario(
+    source: Literal["apollo-11", "artemis-1", "msl", "stardust"] | BankedScenario,
+    overrides: Mapping[str, object] | None = ...,
+) -> BankedScenario: ...
+@overload
+def load_scenario(
+    source: str | Path | BaseScenario, overrides: Mapping[str, object] | None = ...
+) -> BaseScenario: ...
 def load_scenario(
     source: str | Path | BaseScenario = "lunar-return", overrides: Mapping[str, object] | None = None
-) -> Any:
-    """Load a built-in scenario or a TOML file, and set dotted keys such as {"entry.speed": "11 km/s"}.
+) -> BaseScenario:
+    """Read a scenario.
 
-    The result is a `Scenario` for a capsule. Other kinds have the same methods and their own keys.
+    Args:
+        source: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
+
+    Returns:
+        A `Scenario` for the planar capsule, a `BankedScenario` for a banked one, and another `BaseScenario`
+        for a paper's problem. Its attributes are in SI and degrees, and each name ends in its unit.
+
+    Raises:
+        InputError: The file is missing, or a key, a value or a unit is wrong.
     """
     return BaseScenario.load(source, overrides)

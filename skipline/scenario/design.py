@@ -143,5 +143,5 @@ class DesignSection(Section):
         description="Entries for the trial flights; as many again are held out.",
     )
     rounds: int = Field(
-        default=4, ge=1, le=5, description="Most rounds of mapping, fitting and trial flights."
+        default=7, ge=1, le=9, description="Most rounds of mapping, fitting and trial flights."
     )

@@ -54,7 +54,7 @@ class HeatModel(NamedTuple):
 def lift_and_drag(
     aero: Aerodynamics, density_kg_m3: Real, speed_m_s: Real, sin_control: Real, cos_control: Real
 ) -> tuple[Real, Real]:
-    """Aerodynamic accelerations in m/s^2 (4.1)."""
+    """Aerodynamic accelerations in m/s^2 (Scharmack and Ward 4.1)."""
     pressure = density_kg_m3 * speed_m_s * speed_m_s
     lift = pressure * aero.lift_amplitude * sin_control
     drag = pressure * (aero.drag_mean + aero.drag_amplitude * cos_control)
@@ -71,7 +71,7 @@ def state_rates(
     lift_m_s2: Real,
     drag_m_s2: Real,
 ) -> tuple[Real, Real, Real, Real]:
-    """Time derivatives of speed, flight-path angle, altitude and range (2.6)."""
+    """Time derivatives of speed, flight-path angle, altitude and range (Scharmack and Ward 2.6)."""
     curvature = 1.0 / (planet.radius_m + altitude_m)
     shrink = planet.radius_m * curvature
     gravity = planet.surface_gravity_m_s2 * shrink * shrink
@@ -90,6 +90,6 @@ def radiative_exponent(heat: HeatModel, log_density: Real, log_speed: Real) -> R
 
 @formula
 def heat_rate(heat: HeatModel, speed_m_s: Real, root_density: Real, radiative_factor: Real) -> Real:
-    """Convective plus radiative heating in W/m^2 (2.2) to (2.4)."""
+    """Convective plus radiative heating in W/m^2 (Scharmack and Ward 2.2 to 2.4)."""
     convective = heat.convective * speed_m_s * speed_m_s * speed_m_s * root_density
     return convective + heat.radiative * radiative_factor

@@ -14,7 +14,8 @@ class Planet(NamedTuple):
 
 
 class Vehicle(NamedTuple):
-    """C_D = drag_mean + drag_amplitude cos u and C_L = lift_amplitude sin u; report (2.7), (2.8)."""
+    """C_D = drag_mean + drag_amplitude cos u and C_L = lift_amplitude sin u; Scharmack and Ward (2.7),
+    (2.8)."""
 
     mass_kg: float
     reference_area_m2: float
@@ -25,7 +26,7 @@ class Vehicle(NamedTuple):
 
 
 class Heating(NamedTuple):
-    """Stagnation-point heat rate for nose radius N; report (2.3), (2.4).
+    """Stagnation-point heat rate for nose radius N; Scharmack and Ward (2.3), (2.4).
 
     convective = convective_coefficient v^3 sqrt(rho / N), the coefficient in kg^0.5 / m
     radiative = radiative_coefficient N (rho / reference density)^density_exponent

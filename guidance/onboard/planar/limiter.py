@@ -12,8 +12,8 @@ _ARC_COSINE = (1.5707288, -0.2121144, 0.0742610, -0.0187293)  # Abramowitz and S
 def limited(aero: Aerodynamics, limit_m_s2: float, pressure: Real, control_rad: Real) -> Real:
     """The control, or the least turn towards upward lift that keeps the load at its limit.
 
-    `pressure` is rho v^2 as expected at the end of the interval. The cosine is the root of report (2.73);
-    the turn stops at full lift, beyond which the capsule would sink into thicker air.
+    `pressure` is rho v^2 as expected at the end of the interval. The cosine is the root of Scharmack and
+    Ward (2.73); the turn stops at full lift, beyond which the capsule would sink into thicker air.
     """
     allowed = limit_m_s2 / pressure
     a = aero.drag_amplitude * aero.drag_amplitude - aero.lift_amplitude * aero.lift_amplitude

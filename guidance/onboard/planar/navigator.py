@@ -1,4 +1,4 @@
-"""Dead reckoning from the accelerometers (report 4.2)."""
+"""Dead reckoning from the accelerometers (Scharmack and Ward 4.2)."""
 
 from typing import NamedTuple
 

@@ -6,6 +6,7 @@ feedback that is pushed now and then.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,9 +36,17 @@ class Kicks:
 
 
 def chain(
-    first: Extremal, nominal: Floats, scales: Floats, kicks: Kicks, random: np.random.Generator
+    first: Extremal,
+    nominal: Floats,
+    scales: Floats,
+    kicks: Kicks,
+    random: np.random.Generator,
+    flight: Columns | None = None,
 ) -> list[Columns]:
-    """The arcs of one case. `first` has the `nominal` constants with the two logarithmic `scales` applied."""
+    """The arcs of one case. `first` has the `nominal` constants with the two logarithmic `scales` applied.
+
+    Given the history of a `flight` from the same entry, each arc starts from that flight's state instead.
+    """
     arcs: list[Columns] = []
     extremal, current, control_rad = first, scales, 0.0
     stride, mean_length = (
@@ -49,12 +58,39 @@ def chain(
         node += stride * max(_SHORTEST_ARC, round(mean_length * random.uniform(0.4, 1.6)))
         if node >= len(extremal.mesh) - stride * _SHORTEST_ARC:
             break
-        kicked, kicked_scales = _kicked(extremal, node, nominal, scales, current, kicks, random)
+        if flight is None:
+            kicked, kicked_scales = _kicked(extremal, node, nominal, scales, current, kicks, random)
+        else:
+            kicked, kicked_scales = _as_flown(extremal, node, nominal, flight)
         if kicked is not None:
             arcs.append(_columns(extremal, slice(0, node + 1, stride), current, control_rad))
             control_rad = math.radians(arcs[-1]["control_deg"][-1])
             extremal, current, node = kicked, kicked_scales, 0
     return [*arcs, _columns(extremal, slice(0, None, stride), current, control_rad)]
+
+
+def _as_flown(
+    extremal: Extremal, node: int, nominal: Floats, flight: Columns
+) -> tuple[Extremal | None, Floats]:
+    names = (
+        "speed_m_s",
+        "flight_path_angle_deg",
+        "altitude_m",
+        "estimated_drag_scale",
+        "estimated_lift_to_drag_scale",
+    )
+    range_m = extremal.range_m[node]
+    speed, angle_deg, altitude, *scales = (
+        np.interp(range_m, flight["range_m"], flight[name]) for name in names
+    )
+    constants = with_aerodynamics_scaled(nominal, *np.log(scales))
+    constants[START : START + 3] = speed, math.radians(angle_deg), altitude
+    with suppress(ContinuationError):
+        if range_m < flight["range_m"][-1] and is_resolved(
+            found := extremal.continued(constants, first_node=node)
+        ):
+            return found, np.log(scales)
+    return None, np.log(scales)
 
 
 def _kicked(

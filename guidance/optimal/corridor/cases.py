@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -56,6 +57,7 @@ class Origin(NamedTuple):
     centre: Extremal
     training: Extremal  # the centre with the margin and the end conditions of the training arcs
     plan: CorridorPlan
+    flights: Sequence[Columns] = ()  # a history for each case, if its arcs are to follow one
 
 
 class Outcome(NamedTuple):
@@ -169,7 +171,12 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
         reason = f"the cost changes by {math.radians(slope):.0%} per degree of entry angle"
         return Outcome("beyond_edge", reason, heat_j_m2, slope)
     arcs = chain(
-        first, origin.training.constants, point[3:], plan.kicks, np.random.default_rng([plan.seed, 0, case])
+        first,
+        origin.training.constants,
+        point[3:],
+        plan.kicks,
+        np.random.default_rng([plan.seed, 0, case]),
+        origin.flights[case] if origin.flights else None,
     )
     if plan.margin:
         upward = -np.sign(first.constants[AERODYNAMICS + 2])

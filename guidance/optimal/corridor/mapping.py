@@ -29,19 +29,28 @@ def map_corridor(
     outcomes = solve_points(origin, points, range(spread), pool, progress)
     weights = np.array([outcome.slope_per_rad**2 if outcome.arcs else 0.0 for outcome in outcomes])
     if weights.any():
-        points[spread:, :3] = _scattered(plan, points[:spread, :3], weights, plan.cases - spread)
+        points[spread:, :3] = scattered(plan, points[:spread, :3], plan.cases - spread, weights)
     outcomes += solve_points(origin, points, range(spread, plan.cases), pool, progress)
     return _training_tables(points, outcomes)
 
 
-def map_around(
-    problem: EntryProblem, plan: CorridorPlan, entries: Floats, pool: WorkerPool, progress: Progress = silent
+def map_along(
+    problem: EntryProblem,
+    plan: CorridorPlan,
+    flights: list[Columns],
+    pool: WorkerPool,
+    progress: Progress = silent,
 ) -> CorridorMap:
-    """Like `map_corridor`, but with every case drawn near one of these entries."""
-    points = box_points(plan)
-    points[:, :3] = _scattered(plan, entries, np.ones(len(entries)), plan.cases)
-    outcomes = solve_points(box_origin(problem, plan), points, range(plan.cases), pool, progress)
-    return _training_tables(points, outcomes)
+    """Optimal arcs from the states that a law's own flights passed through, given by their histories.
+
+    A fit's small errors can carry every flight off to one side of its data. This puts data there.
+    """
+    entries = [
+        [one["speed_m_s"][0], math.radians(one["flight_path_angle_deg"][0]), one["altitude_m"][0], 0, 0]
+        for one in flights
+    ]
+    origin, points = box_origin(problem, plan)._replace(flights=flights), np.array(entries)
+    return _training_tables(points, solve_points(origin, points, range(len(points)), pool, progress))
 
 
 def survey(
@@ -87,12 +96,15 @@ def box_points(plan: CorridorPlan) -> Floats:
     return np.column_stack([low + unit[:, :3] * (high - low), scales])
 
 
-def _scattered(plan: CorridorPlan, entries: Floats, weights: Floats, count: int) -> Floats:
+def scattered(plan: CorridorPlan, entries: Floats, count: int, weights: Floats | None = None) -> Floats:
+    """Entries of the box, each drawn near one of these."""
     low, high = np.array(plan.low), np.array(plan.high)
     random = np.random.default_rng([plan.seed, plan.cases])
-    parents = entries[random.choice(len(entries), count, p=weights / weights.sum())]
-    scattered = parents + _EDGE_SCATTER * (high - low) * random.standard_normal(parents.shape)
-    return high - np.abs(high - (low + np.abs(scattered - low)))  # reflected into the box
+    parents = entries[
+        random.choice(len(entries), count, p=None if weights is None else weights / weights.sum())
+    ]
+    drawn = parents + _EDGE_SCATTER * (high - low) * random.standard_normal(parents.shape)
+    return high - np.abs(high - (low + np.abs(drawn - low)))  # reflected into the box
 
 
 def _training_tables(points: Floats, outcomes: list[Outcome]) -> CorridorMap:

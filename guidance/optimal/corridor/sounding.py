@@ -21,7 +21,7 @@ from guidance.runtime.stopping import stop_if_asked
 _FURTHEST = 4.0  # times the box's own reach
 _HALVINGS = 7
 _MOST = 0.97  # the share of the entries that must be served
-_MISS_SHARE, _HEAT_SHARE = 0.3, 0.55  # of the tolerances that the arcs may use; the rest is for the fit
+_MISS_SHARE, _HEAT_SHARE = 0.12, 0.35  # of the tolerances that the arcs may use; the rest is for the fit
 _MARGINS = 0.05 / 1.5 ** np.arange(9)
 _STIFFENINGS = (1.0, 0.7, 0.5, 0.35, 0.25)
 
@@ -75,7 +75,7 @@ def fitting_plan(centre: Extremal, plan: CorridorPlan, entries: Floats, allowed:
         speed_m_s, altitude_m = (stiffening * softest).tolist()
         own = replace(plan, end_miss=(speed_m_s, altitude_m), margin=margin, levelling_per_rad=0.0)
         excess, miss = _arc_errors(centre, own, optima, allowed)
-        strain = max(excess / (_HEAT_SHARE * allowed.heat_share), miss / (1.5 * _MISS_SHARE))
+        strain = max(excess / (_HEAT_SHARE * allowed.heat_share), miss / (2 * _MISS_SHARE))
         if strain <= 1:
             return own
         tried.append((strain, own))

@@ -47,15 +47,26 @@ def solve_control_problem(
     max_iterations: int = 500,
     max_nodes: int = _MAX_NODES,
 ) -> ControlSolution:
-    """Find a local optimum by Legendre-Gauss-Lobatto collocation, or raise `ComputationError`.
+    """Find a local optimum by Legendre-Gauss-Lobatto collocation.
 
-    start: an earlier solution to use in place of the guesses; variables are matched by name.
-    segments: the first mesh, as a count or as break points from 0 to 1. By default that of `start`, or 20.
-    degree: each segment has `degree` + 1 nodes. By default that of `start`, or 4.
-    refine: split segments until `error_estimate` is within `tolerance` and `constraint_violation` within
-        `constraint_tolerance`. If false, both are only reported.
-    max_iterations: of IPOPT, on each mesh.
-    max_nodes: refinement gives up rather than go beyond this.
+    Args:
+        problem: The problem, in any consistent units.
+        start: An earlier solution to use in place of the guesses; variables are matched by name.
+        segments: The first mesh, as a count or as break points from 0 to 1. By default that of `start`, or
+            20.
+        degree: Each segment has `degree` + 1 nodes. By default that of `start`, or 4.
+        refine: Split segments until both tolerances are met. If false, the errors are only reported.
+        tolerance: Of `error_estimate`, which is relative.
+        constraint_tolerance: Of `constraint_violation`, which is relative.
+        max_iterations: Of IPOPT, on each mesh.
+        max_nodes: Refinement gives up rather than go beyond this.
+
+    Returns:
+        The solution, in the problem's own units.
+
+    Raises:
+        InputError: The problem is not stated consistently.
+        ComputationError: No optimum is found, or the refinement does not settle.
     """
     tolerances = tolerance, constraint_tolerance
     if not all(0 < value < np.inf for value in (*tolerances, max_iterations)):

@@ -198,7 +198,8 @@ class GlideFootprint:
 def _costates(
     direction_rad: float, end_longitude: float, end_latitude: float, is_spherical: bool
 ) -> Callable[[float, float, float], tuple[float, float]]:
-    """The worth of flying on and of turning, (4.27) or (5.2), when the final heading is free."""
+    """The worth of flying on and of turning, Busemann, Vinh and Culp (4.27) or (5.2), when the final
+    heading is free."""
     east, north = math.cos(direction_rad), math.sin(direction_rad)
     if not is_spherical:
         return lambda longitude, latitude, heading: (

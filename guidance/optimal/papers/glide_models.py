@@ -19,7 +19,8 @@ _SLACK = 1e-9  # leaves the optimiser an interior at the very end, where all the
 
 @dataclass(frozen=True)
 class EquilibriumGlide:
-    """Lift balances weight less centrifugal force (4.20), at the best lift-to-drag ratio.
+    """Lift balances weight less centrifugal force (Busemann, Vinh and Culp 4.20), at the best lift-to-drag
+    ratio.
 
     The control is the bank. Fave's equations (4.22) take the latitude as small; `is_spherical` restores the
     terms that they leave out.
@@ -40,7 +41,7 @@ class EquilibriumGlide:
         return east, arc * maths.sin(heading), turn
 
     def law(self, u: float, forward: float, turn: float) -> float:
-        """Fave's (4.25), from the worth of flying on and of turning left."""
+        """Fave's (Busemann, Vinh and Culp 4.25), from the worth of flying on and of turning left."""
         return math.atan2((1 - u) * turn, u * max(forward, 0.0))
 
     def constraints(self, u: Real, bank: Real) -> dict[str, Real]:
@@ -52,7 +53,8 @@ class EquilibriumGlide:
 
 @dataclass(frozen=True)
 class LevelGlide:
-    """Constant altitude, w = k Z (4.29) to (4.31). The control is the sideways lift, lambda sin(bank)."""
+    """Constant altitude, w = k Z (Busemann, Vinh and Culp 4.29 to 4.31). The control is the sideways
+    lift, lambda sin(bank)."""
 
     lift_to_drag: float
     polar: Polar
@@ -64,7 +66,7 @@ class LevelGlide:
 
     @property
     def least_u(self) -> float:
-        """(4.32): any slower, and the most lift no longer holds the altitude."""
+        """Busemann, Vinh and Culp (4.32): any slower, and the most lift no longer holds the altitude."""
         return 1 / (1 + self.w * self.most_lift)
 
     def rates(self, maths: ModuleType, u: Real, position: Any, left: Real) -> tuple[Real, Real, Real]:
@@ -75,7 +77,7 @@ class LevelGlide:
         return -rates.longitude / rates.u, -rates.latitude / rates.u, -rates.heading / rates.u
 
     def law(self, u: float, forward: float, turn: float) -> float:
-        """Busemann's (4.35), which is printed upside down, times w u^2 lambda sin(bank)."""
+        """Busemann, Vinh and Culp's (4.35), which is printed upside down, times w u^2 lambda sin(bank)."""
         up = self._lift_up(u)
 
         def miss(left: float) -> float:

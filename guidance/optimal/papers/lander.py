@@ -36,7 +36,7 @@ _STEADY_VARIANCE = 1e-3  # of the lift, relative to the square of its range: les
 class Lander:
     """Come down to an altitude; the final speed, angle and time are free, and so is the range unless given.
 
-    The cost is the paper's index (1), the integral of 20 V^3 sqrt(rho) with V in km/s and rho in kg/m^3.
+    The cost is Dang's index (1), the integral of 20 V^3 sqrt(rho) with V in km/s and rho in kg/m^3.
     """
 
     planet_radius_m: float
@@ -125,7 +125,8 @@ class Lander:
         return self._history(flown.time, flown.states, lifts, lifts) if flown.has_arrived else None
 
     def rates(self, maths: ModuleType, state: Any, lift: Real, square: Real) -> tuple[Real, ...]:
-        """Of speed, flight-path angle, altitude, range and heat index, (3) to (6), averaged over time."""
+        """Of speed, flight-path angle, altitude, range and heat index, Dang (3) to (6), averaged over
+        time."""
         speed, angle, altitude = state[:3]
         force = self._force(maths, speed, altitude)
         planet = Planet(self.planet_radius_m, self.planet_surface_gravity_m_s2)

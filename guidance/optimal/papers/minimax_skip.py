@@ -92,7 +92,8 @@ class MinimaxSkip:
         )
 
     def rates(self, maths: ModuleType, state: Any, lift: Real) -> tuple[Real, Real, Real]:
-        """Of ln z, v and the flight-path angle (45): Chapman's equations with u = v cos^2(gamma)."""
+        """Of ln z, v and the flight-path angle (Lu and Vinh 45): Chapman's equations with u = v
+        cos^2(gamma)."""
         log_z, v, angle = state
         level = maths.cos(angle) ** 2
         drag = Polar(self.vehicle_polar_exponent).drag(lift)

@@ -28,12 +28,14 @@ SkipLaw = Callable[[Chapman, ChapmanState, Sequence[float]], LawTerms]
 
 
 def contensou(model: Chapman, state: ChapmanState, constants: Sequence[float]) -> LawTerms:
-    """(4.6): in a vertical plane, without gravity. For the parabola, lambda^2 = 1 - A5 sin(gamma) (4.9)."""
+    """Busemann, Vinh and Culp (4.6): in a vertical plane, without gravity. For the parabola, lambda^2 = 1
+    - A5 sin(gamma) (4.9)."""
     return LawTerms(0.0, constants[3] * math.sin(state.angle) / 2, 0.0)
 
 
 def free_range(model: Chapman, state: ChapmanState, constants: Sequence[float]) -> LawTerms:
-    """(4.58) and (4.59), which take G as constant. In a vertical plane they are (4.17)."""
+    """Busemann, Vinh and Culp (4.58) and (4.59), which take G as constant. In a vertical plane they are
+    (4.17)."""
     _, _, a3, a5 = constants
     relief = model.relief(math, state)
     vertical = a5 * math.sin(state.angle) / 2 + model.lift_to_drag * relief * math.tan(state.angle)
@@ -41,7 +43,8 @@ def free_range(model: Chapman, state: ChapmanState, constants: Sequence[float]) 
 
 
 def general(model: Chapman, state: ChapmanState, constants: Sequence[float]) -> LawTerms:
-    """(5.4) and (5.14), for a given final position. They take G, and Z times the Hamiltonian, as constant."""
+    """Busemann, Vinh and Culp (5.4) and (5.14), for a given final position. They take G, and Z times the
+    Hamiltonian, as constant."""
     forward, turn = position_costates(state.longitude, state.latitude, state.heading, constants[:3])
     relief, cos_angle = model.relief(math, state), math.cos(state.angle)
     travel = (constants[3] * math.sin(state.angle) + forward * cos_angle) / (2 * model.pressure(math, state))
@@ -53,7 +56,8 @@ def general(model: Chapman, state: ChapmanState, constants: Sequence[float]) -> 
 def position_costates(
     longitude: float, latitude: float, heading: float, constants: Sequence[float]
 ) -> tuple[float, float]:
-    """The worth of flying on and of turning left, from the exact integrals (5.2) on a sphere.
+    """The worth of flying on and of turning left, from the exact integrals (Busemann, Vinh and Culp 5.2) on a
+    sphere.
 
     The first is the right side of (4.35), and the bracket of (5.14); the second is p3.
     """

@@ -88,7 +88,7 @@ def adams_weight(known_at: Floats, count: int, which: int, step: float) -> float
     """Weight of the slope known at `known_at[which]` in a step on from `known_at[0]`.
 
     It is the integral of the Lagrange polynomial through `count` places. Four evenly spaced places give
-    the report's 55, -59, 37, -9 over 24 (2.29); uneven ones let the step change without a restart.
+    55, -59, 37, -9 over 24 (Scharmack and Ward 2.29); uneven ones let the step change without a restart.
     """
     weight = 0.0
     for point in _GAUSS_POINTS:
@@ -104,7 +104,8 @@ def adams_weight(known_at: Floats, count: int, which: int, step: float) -> float
 def _remember_slope(
     family: Family, fraction: float, path: Floats, linear: Linearisation, known_at: Floats, slopes: Floats
 ) -> None:
-    """Put d(path)/d(fraction) first in the history: report (A.3), as a difference of two Newton steps."""
+    """Put d(path)/d(fraction) first in the history: Scharmack and Ward (A.3), as a difference of two
+    Newton steps."""
     for age in range(3, 0, -1):
         known_at[age] = known_at[age - 1]
         _copy(slopes[age], slopes[age - 1])

@@ -58,7 +58,7 @@ _AT_THE_POINT = {
 
 
 def _hamiltonian() -> tuple[Any, Any, Any]:
-    """The Hamiltonian in range (report 2.42), heat per range and time per range.
+    """The Hamiltonian in range (Scharmack and Ward 2.42), heat per range and time per range.
 
     Altitude is `altitude + rise` and the aerodynamic scales are logarithms, all three taken at zero.
     """

@@ -30,7 +30,7 @@ class ContinuationError(ComputationError):
 
 @kernel("the control gradients")
 def _field(linear: Linearisation, scales: Floats, costate_gains: Floats, control_gains: Floats) -> None:
-    """Report (2.56) and (2.57), by the three states and the two aerodynamic scales."""
+    """Scharmack and Ward (2.56) and (2.57), by the three states and the two aerodynamic scales."""
     for node in range(len(control_gains)):
         rows = linear.conditions[node]
         for index, column in enumerate((0, 1, 2, 6, 7)):

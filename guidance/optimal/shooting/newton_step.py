@@ -2,7 +2,7 @@
 
 The three end conditions are carried backward from node to node and made orthonormal as they go, which keeps
 the fast-growing modes apart. At every node they then describe the neighbouring optima, C dy = d, and so
-give dp/dx (report 2.56) with no further work.
+give dp/dx (Scharmack and Ward 2.56) with no further work.
 """
 
 import math

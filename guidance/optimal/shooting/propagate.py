@@ -82,7 +82,8 @@ def _six_rows(buffer: Floats, first: int, stride: int) -> tuple[Real, ...]:
 def _take_stage(
     terms: Floats, start: Floats, stage: Floats, ends: Floats, weight: Real, advance: Real
 ) -> None:
-    """Add this stage's slopes to `ends` and make `stage` the next. The variations follow report (2.47)."""
+    """Add this stage's slopes to `ends` and make `stage` the next. The variations follow Scharmack and
+    Ward (2.47)."""
 
     def take(row: int, slope: Real) -> None:
         put(ends, row, get(slope, ends, row) + weight * slope)

@@ -55,7 +55,8 @@ class Field(NamedTuple):
 
 
 def fan_field(system: AccessorySystem) -> Field:
-    """Carry the conjugate system (U, V) of (2.61) along the path, and find where U is singular.
+    """Carry the conjugate system (U, V) of Scharmack and Ward (2.61) along the path, and find where U is
+    singular.
 
     The columns are made orthonormal after each step, which leaves W = V / U as it is. The sign of det U
     would miss a double zero, or two in one step, so zeros are counted: see `_zeros_between`.

@@ -92,14 +92,15 @@ def examine(problem: EntryProblem, extremal: Extremal) -> Evidence:
 
 
 def accessory_system(extremal: Extremal) -> AccessorySystem:
-    """(2.47), in the solver's scaled variables and in fractions of the range."""
+    """Scharmack and Ward (2.47), in the solver's scaled variables and in fractions of the range."""
     scales = extremal.scales
     jacobian = extremal.jacobian * scales / scales[:, None] * extremal.constants[RANGE]
     return AccessorySystem(extremal.mesh, jacobian, [_FINAL_ANGLE])
 
 
 def control_curvature(problem: EntryProblem, extremal: Extremal) -> Floats:
-    """d2H/du2 (2.60) from the equations of motion, which the solver's own value could not contradict.
+    """d2H/du2 (Scharmack and Ward 2.60) from the equations of motion, which the solver's own value could not
+    contradict.
 
     H is a sinusoid in u. Its curvature is therefore half of what it gains over a half turn, and where
     that is positive no other control does as well: the Weierstrass condition (2.59).

@@ -36,7 +36,7 @@ def final_angle_family(extremal: Extremal) -> AngleFamily:
 
 
 def ending_at(extremal: Extremal, angle_rad: float) -> Extremal:
-    """With (2.68) in place of the transversality condition."""
+    """With Scharmack and Ward (2.68) in place of the transversality condition."""
     constants = extremal.constants.copy()
     constants[AIM + 1], constants[COMPLIANCE + 1] = extremal.path[-1, 1], 0.0
     moved = constants.copy()

@@ -23,17 +23,20 @@ from sim.study.table import FORMULA_START, CaseTable, write_table
 from skipline import __version__
 from skipline.commands.compare import folder as files
 from skipline.commands.compare.inputs import ComparisonInputs, stored_laws
-from skipline.commands.compare.page import page_files
-from skipline.commands.compare.tables import flat_rows
+from skipline.commands.compare.page import figure_of, page_files
+from skipline.commands.compare.tables import caveats, flat_rows, overview
 from skipline.commands.montecarlo.request import Request, advising_resume
 from skipline.commands.montecarlo.results import display_units
+from skipline.display import html_figure, html_table
 from skipline.fields import Units
 from skipline.readers.entries import EntryColumns
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import LawChoice, vehicle_of
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 DEFAULT_CASES = 2_000
 MAX_CASES = 10_000_000
@@ -60,17 +63,38 @@ class Comparison:
         """A row for each law and case: `law`, then the columns of a study's table."""
         import pandas as pd
 
-        def read(name: str) -> pd.DataFrame:
-            sha256, fix = self.summary.get("sha256", {}).get(name), "restore it, or compare again"
-            return CaseTable(self.folder / name, sha256, fix).whole().to_pandas()
-
-        laws = enumerate(self.summary["laws"], 1)
-        tables = {law["name"]: read(files.cases_file(number)) for number, law in laws}
+        laws = zip(self.summary["laws"], self._tables(), strict=True)
+        tables = {law["name"]: table.whole().to_pandas() for law, table in laws}
         return pd.concat(tables, names=["law"]).reset_index("law").reset_index(drop=True)
+
+    def plot(self, *, units: Units | str = "si") -> "Figure":
+        """For each law, the share of flights beyond each miss, heat and load. `units` is "si" or "us"."""
+        return figure_of(self.summary, self._tables(), display_units(units))
+
+    def _tables(self) -> list[CaseTable]:
+        names = [files.cases_file(number + 1) for number in range(len(self.summary["laws"]))]
+        digests, fix = self.summary.get("sha256", {}), "restore it, or compare again"
+        return [CaseTable(self.folder / name, digests.get(name), fix) for name in names]
+
+    def _repr_html_(self) -> str:
+        table, notes = overview(self.summary, Units.SI), caveats(self.summary)
+        return html_table(table.headings, table.rows, " ".join([f"{table.title}.", *notes])) + html_figure(
+            self.plot()
+        )
 
 
 def load_comparison(folder: str | Path) -> Comparison:
-    """Open the folder that `compare` wrote."""
+    """Open a finished comparison.
+
+    Args:
+        folder: A folder that `compare` wrote.
+
+    Returns:
+        The comparison, in SI and degrees.
+
+    Raises:
+        InputError: The folder is missing, unfinished or damaged, or comes from a later release.
+    """
     path = Path(folder).expanduser()
     own = files.ComparisonFolder(path)
     if Stages(path).has_record() and not own.has_record():
@@ -82,7 +106,7 @@ def load_comparison(folder: str | Path) -> Comparison:
 
 @guarding_inputs()
 def compare(
-    scenario: str | Path | FlownScenario | None = None,
+    scenario: str | Path | BaseScenario | None = None,
     *,
     out: str | Path,
     laws: Sequence[LawChoice] | None = None,
@@ -99,13 +123,39 @@ def compare(
     units: Units | str = "si",
     progress: Progress = silent,
 ) -> Comparison:
-    """Fly several laws through the same cases, and write their tables and a page to the folder `out`.
+    """Fly several laws through the same cases, and write their tables and a page.
 
-    A law is a shipped name, a law file or a `Law`; a name or file followed by ":fixed", which does not adapt;
-    a rival's name; or a function(inputs, memory) that numba can compile, itself or as "file.py:function". The
-    rivals are "predictor-corrector", "linear-feedback" for the planar capsule, and "apollo-guidance" and
-    "apollo-guidance:original" for banked ones. By default the scenario's law and its rivals fly.
-    The cases (2,000), the optima, `scheduler` and `resume` are as for `montecarlo`.
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario; by default `lunar-return`.
+        out: The comparison's folder.
+        laws: By default the scenario's law and its rivals. Each is a shipped name, a law file or a `Law`; a
+            name or a file with `":fixed"` after it, which does not adapt; `"predictor-corrector"`; `"linear-
+            feedback"` for the planar capsule; `"apollo-guidance"` or `"apollo-guidance:original"` for a
+            banked one; or a `function(inputs, memory)` that numba can compile and that returns radians,
+            itself or as `"file.py:function"`.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
+        cases: The number of cases; by default 2,000.
+        seed: Chooses the cases; by default 0.
+        entries: A CSV file of entry states. Each is flown once, undispersed and with perfect sensors.
+        entry_columns: Which column of `entries` holds each quantity, where its headings do not say.
+        optimal: How many of the first cases get their own optimum, or `"all"`. By default 200, or 10 where
+            each takes seconds.
+        workers: The number of threads; by default one for each core.
+        scheduler: The address of a dask scheduler, such as `"tcp://HOST:8786"`, to use in place of threads.
+        resume: Finish the comparison in `out`. What is not given is taken from there, and what is given must
+            match.
+        overwrite: Replace what `out` holds.
+        units: `"si"` or `"us"`, for plots and pages. Tables and summaries are always in SI and degrees.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The comparison, in SI and degrees.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. A law that cannot fly the scenario is refused before
+            anything flies.
+        ComputationError: A rival that was asked for cannot be built, the disk is full, or the cluster is
+            lost.
     """
     if resume and overwrite:
         raise InputError("give resume or overwrite, not both")

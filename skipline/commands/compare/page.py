@@ -1,5 +1,7 @@
 """A comparison's plot and its one-page HTML report, which needs no other file and runs no script."""
 
+from matplotlib.figure import Figure
+
 from sim.results import goal_of
 from sim.study.table import CaseTable
 from skipline.commands.compare import tables
@@ -14,13 +16,16 @@ from skipline.scenario.flown import FlownScenario
 _PLOTTED_CASES = 20_000
 
 
+def figure_of(summary: Summary, cases: list[CaseTable], units: Units) -> Figure:
+    laws = zip(summary["laws"], cases, strict=True)
+    plotted = {law["name"]: table.head(_PLOTTED_CASES) for law, table in laws}
+    return comparison_figure(plotted, goal_of(summary), units)
+
+
 def page_files(
     scenario: FlownScenario, summary: Summary, cases: list[CaseTable], units: Units
 ) -> dict[str, bytes]:
-    plotted = {
-        law["name"]: table.head(_PLOTTED_CASES) for law, table in zip(summary["laws"], cases, strict=True)
-    }
-    image = png(comparison_figure(plotted, goal_of(summary), units))
+    image = png(figure_of(summary, cases, units))
     page = render_page(
         "comparison.html",
         {PLOT: image},

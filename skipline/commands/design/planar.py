@@ -14,7 +14,14 @@ from fits.progress_choice import best_progress_weights
 from guidance.arrays import Columns
 from guidance.optimal.corridor.cases import SOLVED
 from guidance.optimal.corridor.data import CorridorData
-from guidance.optimal.corridor.mapping import CorridorMap, joined, map_around, map_corridor
+from guidance.optimal.corridor.mapping import (
+    CorridorMap,
+    box_points,
+    joined,
+    map_along,
+    map_corridor,
+    scattered,
+)
 from guidance.optimal.direct.nearest_end import what_it_can_hold
 from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
@@ -25,7 +32,7 @@ from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
 from skipline.commands.design.planar_advice import advice_after
 from skipline.commands.design.planar_settings import NoFirstOptimum, Settings, SettingsSearch, with_settings
-from skipline.commands.design.planar_trials import HELD_OUT, TRIAL, seed_of, surveyed, trial_of
+from skipline.commands.design.planar_trials import HELD_OUT, TRIAL, histories, seed_of, surveyed, trial_of
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import Scenario
 from skipline.vehicles.kind import vehicle_of
@@ -35,7 +42,8 @@ from skipline.vehicles.planar.setups import corridor_plan
 _DISPERSED_CASES = 10_000
 _FRAGILE_PERCENT = 90.0
 _WORST_SHARE = 0.03  # of the trial's entries; new data goes around these and any others that failed
-_MORE_TERMS = 1.4  # each round may spend this much more on terms
+_MORE_TERMS, _MOST_TERMS = 1.1, 1000  # each round may have this many times more
+_ARCS_ALONG_A_FLIGHT = 20
 
 logger = logging.getLogger("skipline")
 
@@ -63,8 +71,12 @@ class PlanarDesigner:
         results: list[tuple[Trial, Law]] = []
         for number in range(1, self.goals.rounds + 1):
             if results:
-                data = self._extended(data, results[-1][0], number)
-            law = self.workshop.law(f"round-{number}.law", data, partial(self._fit, data, number))
+                data = self._extended(data, *results[-1], number)
+            law = self.workshop.law(
+                f"round-{number}.law",
+                data,
+                partial(self._fit, data, number, results[0][1] if results else None),
+            )
             trial = trial_of(self.scenario, law, entries)
             logger.info(
                 "round %d: %.1f %% of %d trial flights pass",
@@ -98,25 +110,34 @@ class PlanarDesigner:
             name, lambda: surveyed(self.scenario, stream, count, self.pool, self.progress)
         )
 
-    def _extended(self, data: CorridorData, trial: Trial, number: int) -> CorridorData:
+    def _extended(self, data: CorridorData, trial: Trial, law: Law, number: int) -> CorridorData:
+        """With the optima along the law's own flights: from its worst entries, and from fresh ones."""
         is_worst = trial.strain >= min(1.0, np.quantile(trial.strain, 1 - _WORST_SHARE, method="lower"))
-        entries = trial.entries[is_worst] * [1.0, math.pi / 180, 1.0]
-        plan = replace(self.plan, cases=math.ceil(self.plan.cases / 3), seed=seed_of(self.scenario, number))
+        plan = replace(self.plan, cases=math.ceil(self.plan.cases / 6), seed=seed_of(self.scenario, number))
+        to_rad = [1.0, math.pi / 180, 1.0]
 
         def make() -> CorridorMap:
-            more = map_around(self.problem, plan, entries, self.pool, self.progress)
+            entries = box_points(plan)[:, :3]
+            entries[::2] = scattered(plan, trial.entries[is_worst] * to_rad, len(entries[::2]))
+            flights = histories(self.scenario, law, entries / to_rad)
+            followed = replace(plan, kicks=replace(plan.kicks, count=_ARCS_ALONG_A_FLIGHT))
+            more = map_along(self.problem, followed, flights, self.pool, self.progress)
             return joined(CorridorMap(data.cases, data.paths), more)
 
         return self.workshop.corridor(f"corridor-{number}", make)
 
-    def _fit(self, data: CorridorData, number: int) -> Law:
-        weights = best_progress_weights(training_arcs(data.paths), self.pool, self.progress)
+    def _fit(self, data: CorridorData, number: int, first: Law | None) -> Law:
+        """Later rounds keep the first one's progress variable, and may spend more on terms."""
+        if first is None:
+            weights = best_progress_weights(training_arcs(data.paths), self.pool, self.progress)
+        else:
+            weights = first.scenario["fit"]["speed_weight"], first.scenario["fit"]["log_speed_weight"]
         section, growth = self.scenario.fit, _MORE_TERMS ** (number - 1)
         settings = self.scenario.with_overrides(
             {
                 "fit.speed_weight": weights[0],
                 "fit.log_speed_weight": weights[1],
-                "fit.terms": round(section.terms * growth),
+                "fit.terms": min(round(section.terms * growth), _MOST_TERMS),
             }
         ).with_number("fit.term_price", section.term_price_j_m2 / growth**3)
         law = fit_law(data, self.problem, fit_plan(settings), self.pool, self.progress)

@@ -5,8 +5,6 @@ by a probe: a small design, flown on entries of its own.
 """
 
 import logging
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -22,6 +20,7 @@ from guidance.runtime.errors import ComputationError, SkiplineError
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import WorkerPool
 from sim.planar.trials import Trial
+from skipline.commands.design.planar_advice import rounded_up
 from skipline.commands.design.planar_trials import PROBE, standard_of, surveyed, trial_of
 from skipline.scenario import Scenario
 from skipline.scenario.design import CorridorSection, FitSection
@@ -31,13 +30,13 @@ from skipline.vehicles.planar.setups import corridor_plan
 Settings = dict[str, dict[str, Any]]  # by section, then by field
 
 _CASES, _STATIONS, _ENTRIES, _SOUNDINGS = 640, 300, 400, 48
-_USUAL_WILL_DO = 0.85  # the pass rate of a probe
+_USUAL_WILL_DO, _KICKED_WILL_DO, _WILL_DO = 0.85, 0.96, 0.92  # pass rates of a probe; the rounds add the rest
 # Shares of the way from the scenario's entry to the corridor's edges, and of the usual spans of the scales.
 _WIDTHS = ((1.0, 0.6), (0.5, 0.5), (0.33, 0.45), (0.22, 0.4), (0.12, 0.3))
 _NARROWEST = (0.1, 0.3)
 _TERM_PRICE_SHARE = 2e-8  # of the heat
 _FIT = {"gradient_weight": 0.005, "damping": 1e-6}
-_FEW_KICKS = 3
+_FEW_KICKS = 4
 _KICK_MISS_PERCENT = 25.0
 
 logger = logging.getLogger("skipline")
@@ -54,13 +53,6 @@ class _Probe(NamedTuple):
     @property
     def pass_rate(self) -> float:
         return self.trial.pass_rate if self.trial else 0.0
-
-    @property
-    def cost(self) -> float:
-        """The failures, and a little for coming near to one."""
-        if self.trial is None:
-            return math.inf
-        return float(np.mean(1 - 1 / (1 + np.minimum(self.trial.strain, 1e3) ** 6)))
 
 
 def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
@@ -84,7 +76,7 @@ class SettingsSearch:
     progress: Progress
 
     def found(self) -> Settings:
-        """Empty if the usual settings will do, else those of the widest box that meets the goal."""
+        """Empty if the usual settings will do, else those of the widest box that comes near the goal."""
         scenario = self.scenario
         try:
             own = origin_at(scenario.problem(), scenario.problem().entry, self._plain_plan()).centre
@@ -95,25 +87,23 @@ class SettingsSearch:
             return {}
         room = room_about(own, corridor_plan(scenario))
         self._check_it_can_be_held(room)
-        for probe in self._ever_narrower(room):
-            best = min(best, probe, key=lambda each: each.cost)
-            if self._meets_goal(probe):
-                return probe.settings
-        return best.settings
-
-    def _ever_narrower(self, room: np.ndarray) -> Iterator[_Probe]:
-        corridor = self.scenario.corridor
+        corridor = scenario.corridor
         is_fixed = corridor.speed_m_s and corridor.flight_path_angle_deg and corridor.altitude_m
         for width in _WIDTHS[:1] if is_fixed else _WIDTHS:
-            label = f"{100 * width[0]:.0f} % of the way to the edges"
-            settings = self._derived(self.scenario, room, *width)
-            yield self._probe(self.scenario, settings, label)
-            # A path with no lift in reserve lies on the edge of its kicked neighbours, where a fit is poorest.
+            settings, label = (
+                self._derived(scenario, room, *width),
+                f"{100 * width[0]:.0f} % of the way to the edges",
+            )
+            # A path with no lift in reserve lies at the edge of its kicked neighbours, where fits are poor.
             fewer = settings | {"corridor": settings["corridor"] | {"kicks": _FEW_KICKS}}
-            yield self._probe(self.scenario, fewer, f"{label}, with few kicks")
-
-    def _meets_goal(self, probe: _Probe) -> bool:
-        return 100 * probe.pass_rate >= (100 + self.scenario.design.pass_rate_percent) / 2
+            for tried, name, enough in (
+                (settings, label, _KICKED_WILL_DO),
+                (fewer, f"{label}, few kicks", _WILL_DO),
+            ):
+                if (probe := self._probe(scenario, tried, name)).pass_rate >= enough:
+                    return tried
+                best = max(best, probe, key=lambda each: each.pass_rate)
+        return best.settings
 
     def _check_it_can_be_held(self, room: np.ndarray) -> None:
         """By a probe from entries right beside the scenario's own, whatever corridor and fit it asks for."""
@@ -136,7 +126,7 @@ class SettingsSearch:
                 f"no law holds the end within {goals.speed_tolerance_m_s:.3g} m/s and "
                 f"{goals.altitude_tolerance_m:.3g} m, even from entries right beside the scenario's; "
                 + (
-                    f"there it holds {held[0]:.2g} m/s and {held[1]:.2g} m in nine flights of ten, so set "
+                    f"there it holds {rounded_up(held[0])} m/s and {rounded_up(held[1])} m in nine flights of ten, so set "
                     "design.speed_tolerance and design.altitude_tolerance to at least those"
                     if np.isfinite(held).all()
                     else "there it loses flights altogether, so give the vehicle more lift or move the target"

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from fits.law import Law
-from guidance.arrays import Columns
+from guidance.arrays import Columns, Floats
 from guidance.optimal.corridor.mapping import survey
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.planar.flight import FlightSetup
+from sim.planar.flight import FlightSetup, fly_history
+from sim.planar.inputs import undispersed
 from sim.planar.trials import Standard, Trial, fly_trial
 from skipline.scenario import Scenario
 from skipline.vehicles.planar.setups import corridor_plan
@@ -35,8 +36,17 @@ def standard_of(scenario: Scenario) -> Standard:
 
 
 def trial_of(scenario: Scenario, law: Law, entries: Columns) -> Trial:
+    return fly_trial(_setup(scenario, law), entries, standard_of(scenario))
+
+
+def histories(scenario: Scenario, law: Law, entries: Floats) -> list[Columns]:
+    """Of undispersed flights from these entries, in rows of speed, angle in degrees and altitude."""
+    setup, cases = _setup(scenario, law), undispersed(entries)
+    return [fly_history(setup, cases[[index]])[1] for index in range(len(cases))]
+
+
+def _setup(scenario: Scenario, law: Law) -> FlightSetup:
     guidance = scenario.guidance
-    setup = FlightSetup(
+    return FlightSetup(
         scenario.problem(), law, guidance.interval_s, longest_interval_s=guidance.longest_interval_s
     )
-    return fly_trial(setup, entries, standard_of(scenario))

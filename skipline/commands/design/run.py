@@ -13,21 +13,37 @@ from skipline.commands.design.banked import BankedDesigner
 from skipline.commands.design.planar import PlanarDesigner
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import BankedScenario, load_capsule
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 
 
 @guarding_inputs()
 def design(
-    scenario: str | Path | FlownScenario,
+    scenario: str | Path | BaseScenario,
     *,
     out: str | Path,
     restart: bool = False,
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Law:
-    """Make a law for the scenario and save it to `out`. Its `record["design"]` has the held-out figures.
+    """Make a law for a scenario, and judge it on flights that it was not fitted to.
 
-    Finished stages are kept in the folder `out` + ".design", and a second call goes on from there.
+    Finished stages are kept in the folder `out` + `.design`, and a second call goes on from there.
+
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        out: The law file to write.
+        restart: Discard the stages of an earlier call.
+        workers: The number of threads; by default one for each core.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The law. `record["design"]` has the held-out figures, in SI and percent. If the goal is missed, the
+        best law is still saved and `meets_goal` is false.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. Stages of another scenario are refused.
+        ComputationError: The target is out of reach, or no law can hold the tolerances.
     """
     flown, path = FlownScenario.load_flown(scenario), Path(out)
     loaded: Any = flown if isinstance(flown, BankedScenario) else load_capsule(flown)

@@ -29,10 +29,23 @@ def export(
     overrides: Mapping[str, object] | None = None,
     progress: Progress = silent,
 ) -> dict[str, Any]:
-    """Write the law, its flight software and a self-test to the folder `out` as C99, and return a summary.
+    """Write a law, its flight software and a self-test as C99.
 
-    `precision` is "double" or "float". The law runs as in the scenario that it was designed for, unless
-    `overrides` sets `guidance.interval`, `guidance.adaptive` or a planar law's `guidance.longest_interval`.
+    Args:
+        law: A shipped name, a law file or a `Law`.
+        out: The folder for the C files.
+        precision: `"double"` or `"float"`.
+        overrides: The law runs as in the scenario that it was designed for, unless these set
+            `guidance.interval`, `guidance.adaptive` or a planar law's `guidance.longest_interval`, such as
+            `{"guidance.interval": "2 s"}`.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        A summary: the law's name and SHA-256, the intervals in s, `table_bytes`, and the self-test's command.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. A file in `out` that was edited is not replaced.
+        ComputationError: The flight for the self-test breaks down.
     """
     if precision not in NUMBER_TYPES:
         raise InputError(f"unknown precision {quote(precision)}; {suggest(precision, NUMBER_TYPES)}")

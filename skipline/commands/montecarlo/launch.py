@@ -23,7 +23,7 @@ from skipline.commands.montecarlo.request import Request, advising_resume
 from skipline.commands.montecarlo.results import Study, display_units, load_study
 from skipline.fields import Units
 from skipline.readers.entries import EntryColumns
-from skipline.scenario.flown import FlownScenario
+from skipline.scenario.base import BaseScenario
 from skipline.vehicles.kind import vehicle_of
 
 DEFAULT_CASES = 10_000
@@ -37,7 +37,7 @@ _log = logging.getLogger("skipline")
 
 @guarding_inputs()
 def montecarlo(
-    scenario: str | Path | FlownScenario | None = None,
+    scenario: str | Path | BaseScenario | None = None,
     *,
     out: str | Path,
     overrides: Mapping[str, object] | None = None,
@@ -54,12 +54,33 @@ def montecarlo(
     units: Units | str = "si",
     progress: Progress = silent,
 ) -> Study:
-    """Fly dispersed cases, and write their table, summary, plots and report to the folder `out`.
+    """Fly many dispersed entries, and write their table, summary, plots and page.
 
-    By default: `lunar-return`, 10,000 cases, seed 0, the scenario's law, and optima for the first 200 cases
-    (10 under limits).
-    `entries` is a file of entry states to fly undispersed instead. With `resume`, whatever is not given is
-    taken from the folder, and whatever is given must match it. `units` is for the plots and the report.
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario; by default `lunar-return`.
+        out: The study's folder.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
+        cases: The number of cases; by default 10,000.
+        seed: Chooses the cases; by default 0.
+        law: A shipped name, a law file or a `Law`; by default the scenario's own guidance.
+        entries: A CSV file of entry states. Each is flown once, undispersed and with perfect sensors.
+        entry_columns: Which column of `entries` holds each quantity, where its headings do not say.
+        optimal: How many of the first cases get their own optimum, or `"all"`. By default 200, or 10 where
+            each takes seconds.
+        workers: The number of threads; by default one for each core.
+        scheduler: The address of a dask scheduler, such as `"tcp://HOST:8786"`, to use in place of threads.
+        resume: Finish the study in `out`. What is not given is taken from there, and what is given must
+            match.
+        overwrite: Replace what `out` holds.
+        units: `"si"` or `"us"`, for plots and pages. Tables and summaries are always in SI and degrees.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The study, in SI and degrees. Flights that fail are rows like any other.
+
+    Raises:
+        InputError: A key, a value or a file is wrong. A folder that is in use is refused.
+        ComputationError: The disk is full or the cluster is lost. Finished cases are kept for `resume`.
     """
     if resume and overwrite:
         raise InputError("give resume or overwrite, not both")

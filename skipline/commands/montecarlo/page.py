@@ -1,10 +1,13 @@
 """A study's plots and its one-page HTML report, which needs no other file and runs no script."""
 
 import base64
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import jinja2
 import numpy as np
+from matplotlib.figure import Figure
 
 from guidance.arrays import Columns
 from sim.results import Results
@@ -13,7 +16,7 @@ from sim.study.folder import StudyFolder
 from sim.study.table import CaseTable
 from skipline import __version__
 from skipline.commands.montecarlo import tables
-from skipline.commands.montecarlo.inputs import PAGE_FILE, PLOT_FILES, StudyInputs
+from skipline.commands.montecarlo.inputs import PAGE_FILE, StudyInputs
 from skipline.fields import Units, describe
 from skipline.plots import ground as ground_plots
 from skipline.plots import study as plots
@@ -23,7 +26,8 @@ _PLOTTED_PATHS = 40
 
 
 def write_report(folder: StudyFolder, inputs: StudyInputs, summary: tables.Summary, units: Units) -> None:
-    images = _draw(folder.table(), inputs.job(), summary, units)
+    figures = study_figures(folder.table(), inputs.job(), summary, units)
+    images = {f"{name}.png": plots.png(figure) for name, draw in figures.items() if (figure := draw())}
     page = render_page(
         "study.html",
         images,
@@ -62,10 +66,17 @@ def render_page(template: str, images: dict[str, bytes], **content: object) -> s
     return environment.get_template(template).render(images=embedded, version=__version__, **content)
 
 
-def _draw(table: CaseTable, job: StudyJob, summary: tables.Summary, units: Units) -> dict[str, bytes]:
+def study_figures(
+    table: CaseTable, job: StudyJob, summary: tables.Summary, units: Units
+) -> dict[str, Callable[[], Figure | None]]:
+    """How to draw each, by its name. One with nothing to show is None."""
     cases = table.head(_PLOTTED_CASES)
-    typical = _histories(job, list(range(min(_PLOTTED_PATHS, table.count))))
-    worst = _histories(job, [case["case"] for case in summary["worst_cases"]["miss"]])
+
+    @cache
+    def paths() -> tuple[list[Columns], list[Columns]]:
+        worst = [case["case"] for case in summary["worst_cases"]["miss"]]
+        return _histories(job, list(range(min(_PLOTTED_PATHS, table.count)))), _histories(job, worst)
+
     rankings = {
         describe(name).label: [
             (tables.driver_label(row), row["alone"], row["total"]) for row in result["ranking"]
@@ -74,16 +85,20 @@ def _draw(table: CaseTable, job: StudyJob, summary: tables.Summary, units: Units
     }
     declared, corridor = job.model.results, job.model.law.corridor if job.model.law else {}
     goal, ground = job.model.goal, job.model.ground
-    figures = (
-        plots.paths_figure(declared.path_axes, corridor, typical, worst, units),
-        plots.misses_figure(cases, goal, declared, units, with_ends=ground is None),
-        plots.heat_figure(cases, units),
-        plots.entries_figure(cases, declared, units),
-        plots.drivers_figure(rankings),
-        ground and ground_plots.track_figure(typical, worst, ground.place(0.0, 0.0) if goal.misses else None),
-        ground and ground_plots.ellipses_figure(cases, declared.end_axes, summary["ellipses"], goal, units),
-    )
-    return {name: plots.png(figure) for name, figure in zip(PLOT_FILES, figures, strict=True) if figure}
+    figures: dict[str, Callable[[], Figure | None]] = {
+        "paths": lambda: plots.paths_figure(declared.path_axes, corridor, *paths(), units),
+        "misses": lambda: plots.misses_figure(cases, goal, declared, units, with_ends=ground is None),
+        "heat": lambda: plots.heat_figure(cases, units),
+        "entries": lambda: plots.entries_figure(cases, declared, units),
+        "drivers": lambda: plots.drivers_figure(rankings),
+    }
+    if ground:
+        site = ground.place(0.0, 0.0) if goal.misses else None
+        figures["track"] = lambda: ground_plots.track_figure(*paths(), site)
+        figures["ellipses"] = lambda: ground_plots.ellipses_figure(
+            cases, declared.end_axes, summary["ellipses"], goal, units
+        )
+    return figures
 
 
 def _histories(job: StudyJob, numbers: list[int]) -> list[Columns]:

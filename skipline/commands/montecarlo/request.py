@@ -15,6 +15,7 @@ from sim.study.folder import ResumableFolder
 from sim.study.manifest import MAX_CASES, MAX_SEED
 from skipline.commands.montecarlo.inputs import SCENARIO_FILE, StudyInputs, stored_copies, stored_entries
 from skipline.readers.entries import EntryColumns, check_entry_columns
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import VehicleKind
 from skipline.wording import quote
@@ -26,7 +27,7 @@ _log = logging.getLogger("skipline")
 class Request:
     """Each input is as given, else as stored in the folder that is `resumed`, else its default."""
 
-    scenario: str | Path | FlownScenario | None
+    scenario: str | Path | BaseScenario | None
     overrides: Mapping[str, object] | None
     cases: int | None
     seed: int | None

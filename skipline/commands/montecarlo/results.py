@@ -2,8 +2,10 @@
 
 import logging
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,12 +15,14 @@ from sim.study.evaluate import fly_and_judge
 from sim.study.folder import StudyFolder
 from sim.study.table import to_arrow
 from skipline.commands.montecarlo.inputs import PAGE_FILE, StudyInputs
+from skipline.display import html_figure, html_table
 from skipline.fields import Units
 from skipline.trajectory import Trajectory
 from skipline.wording import quote, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _REPLAY_TOLERANCE = 1e-6  # another processor may round differently
 
@@ -37,6 +41,36 @@ class Study:
         """One row for each case, all in memory. Read a huge study's cases.parquet by column instead."""
         return StudyFolder(self.folder).table().whole().to_pandas()
 
+    def plot(self, name: str | None = None, *, units: Units | str = "si") -> "Figure":
+        """One of the plots of its page; by default the landing ellipses, or else the misses.
+
+        The names are "paths", "misses", "heat", "entries" and "drivers", and for a banked capsule "track" and
+        "ellipses" too. `units` is "si" or "us".
+        """
+        from skipline.commands.montecarlo.page import study_figures
+
+        folder = StudyFolder(self.folder)
+        job = StudyInputs.stored_in(folder).job()
+        figures = study_figures(folder.table(), job, self.summary, display_units(units))
+        name = name or ("ellipses" if self.summary.get("ellipses") else "misses")
+        if name not in figures:
+            raise InputError(f"this study has no plot {quote(name)}; {suggest(name, figures)}")
+        if (figure := figures[name]()) is None:
+            raise InputError(f"this study has nothing to show in the plot {quote(name)}")
+        return figure
+
+    def _repr_html_(self) -> str:
+        from skipline.commands.montecarlo import tables
+
+        shown = (
+            tables.outcomes(self.summary, Units.SI),
+            tables.percentiles(self.summary, Units.SI, detailed=False),
+        )
+        parts = [html_table(table.headings, table.rows, table.title) for table in shown]
+        with suppress(InputError):  # no flight arrived
+            parts.append(html_figure(self.plot()))
+        return f"<p>{escape(tables.title(self.summary))}</p>{''.join(parts)}"
+
     def save_map(self, path: str | Path) -> None:
         """Write the end points, the ellipses and the target as GeoJSON or KML, by the file's suffix."""
         from skipline.commands.montecarlo.end_map import check_has_map, end_features
@@ -48,15 +82,34 @@ class Study:
 
 
 def load_study(folder: str | Path) -> Study:
-    """Open the folder that `montecarlo` wrote."""
+    """Open a finished study.
+
+    Args:
+        folder: A folder that `montecarlo` wrote.
+
+    Returns:
+        The study, in SI and degrees.
+
+    Raises:
+        InputError: The folder is missing, unfinished or damaged, or comes from a later release.
+    """
     path = Path(folder).expanduser()
     return Study(path, StudyFolder(path).summary())
 
 
 def replay(study: str | Path | Study, case: int) -> Trajectory:
-    """Fly one case again from the folder's own scenario, law and seed, and record its history.
+    """Fly one case of a study again, from the folder's own scenario, law and seed.
 
-    The result's `summary` is the case's row of the table.
+    Args:
+        study: A study, or its folder.
+        case: The case's number, from 0.
+
+    Returns:
+        The flight with its history, in SI and degrees. Its `summary` is the case's row of the table.
+
+    Raises:
+        InputError: There is no such case, or the folder's inputs were edited.
+        ComputationError: The case drew an impossible value, and has no flight.
     """
     study = _opened(study)
     count = study.summary["cases"]
@@ -76,7 +129,18 @@ def replay(study: str | Path | Study, case: int) -> Trajectory:
 
 
 def report(study: str | Path | Study, *, units: Units | str = "si") -> Path:
-    """Write the study's plots and its self-contained HTML page again, and return the page's path."""
+    """Write a study's plots and its HTML page again.
+
+    Args:
+        study: A study, or its folder.
+        units: `"si"` or `"us"`, for plots and pages. Tables and summaries are always in SI and degrees.
+
+    Returns:
+        The path of the page.
+
+    Raises:
+        InputError: The folder is not a finished study, or its inputs were edited.
+    """
     from skipline.commands.montecarlo.page import write_report
 
     study, shown_units = _opened(study), display_units(units)

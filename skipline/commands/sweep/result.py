@@ -8,6 +8,7 @@ import numpy as np
 
 from guidance.arrays import Columns
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
+from skipline.display import ShownWithPlot
 from skipline.outputs import write_history
 from skipline.plots.files import save_figure
 
@@ -24,7 +25,7 @@ _SOLVER_FIGURES = ("hamiltonian_error", "error_estimate", "constraint_violation"
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(ShownWithPlot):
     """What `sweep` returns. `summary` has the fields of the command's JSON."""
 
     summary: dict[str, Any]

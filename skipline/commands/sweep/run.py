@@ -36,12 +36,24 @@ def sweep(
     entry_edges: bool = False,
     progress: Progress = silent,
 ) -> Sweep:
-    """Optima at `steps` + 1 even values of the key `vary`, each continued from its neighbour.
+    """Solve for the optimum at evenly spaced values of one key, each continued from its neighbour.
 
-    to, from_: written as in a scenario, such as "2020 mi". `from_` defaults to the scenario's own value.
-    entry_edges: also find, at each value, the steepest and the shallowest entry that reach the target.
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        vary: The key, such as `"target.range"`.
+        to: Its last value, with its unit, such as `"2020 mi"`.
+        from_: Its first value; by default the scenario's own.
+        steps: The number of steps; there is one more value.
+        entry_edges: Also find, at each value, the steepest and the shallowest entry that reach the target.
+        progress: Called as `progress(task, done, total)` during long work.
 
-    A point without an optimum is recorded with the reason, and the edge beside it is located by bisection.
+    Returns:
+        The optima's figures, in SI and degrees. A value with no optimum is recorded with the reason, and the
+        edge beside it is located by bisection.
+
+    Raises:
+        InputError: A key, a value or a file is wrong.
+        ComputationError: There is no optimum to start from.
     """
     family = Family(BaseScenario.load(scenario), vary)
     values = _values(family, from_, to, steps)

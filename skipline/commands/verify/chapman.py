@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from guidance.model.chapman import Chapman, ChapmanState, Polar
 from guidance.model.spatial import RotatingPlanet, spatial_rates
-from skipline.commands.verify.check import Check
+from skipline.commands.verify.check import OWN, Check
 from skipline.commands.verify.solving import solved
 
 _SKIP, _GLIDE = "contensou-skip", "glide-footprint"
@@ -28,6 +29,7 @@ def equations() -> Iterator[Check]:
             gap,
             reference=0,
             tolerance=1e-9,
+            kind=OWN,
         )
 
 
@@ -100,6 +102,7 @@ def skip() -> Iterator[Check]:
             reference=round(optimum.speed_ratio, 7),
             tolerance=loss,
             note=_EXACT if optimum is turn else _APPROXIMATE,
+            kind=OWN,
         )
 
 
@@ -130,10 +133,9 @@ def glide() -> Iterator[Check]:
     for polar, exponent in (("parabolic", 2), ("Newtonian", 1.5)):
         level = solved(_GLIDE, {"glide": "level", "vehicle.polar_exponent": exponent, "outline": False})
         optimum = round(math.radians(level.final_latitude_deg), 6)
-        yield _angle(
-            f"Constant-altitude law (4.35), {polar}: latitude", level.law_latitude_deg, optimum, _EXACT
-        )
+        name = f"Constant-altitude law (4.35), {polar}: latitude"
+        yield replace(_angle(name, level.law_latitude_deg, optimum), note=_EXACT, kind=OWN)
 
 
-def _angle(name: str, degrees: float, reference_rad: float, note: str = "") -> Check:
-    return Check(name, math.radians(degrees), reference=reference_rad, tolerance=1e-5, unit="rad", note=note)
+def _angle(name: str, degrees: float, reference_rad: float) -> Check:
+    return Check(name, math.radians(degrees), reference=reference_rad, tolerance=1e-5, unit="rad")

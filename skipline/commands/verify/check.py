@@ -1,8 +1,16 @@
 """One figure: as printed, as computed elsewhere, as computed here, and the verdict."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
+
+FLIGHT, PRINTED, INDEPENDENT, OWN = KINDS = (
+    "flight data",
+    "printed value",
+    "independent computation",
+    "self-consistency",
+)
+"""What a figure is judged against. The last is Skipline's own output or input, so it validates nothing."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,16 @@ class Check:
     unit: str = ""
     note: str = ""
     """Why the printed value differs, or anything else that a reader should know."""
+    kind: str = ""
+    """One of KINDS. By default a reference is an independent computation."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", self.kind or (PRINTED if self.reference is None else INDEPENDENT))
+
+    @property
+    def meets_printed(self) -> bool | None:
+        """Whether it would pass against the printed value, if there is one."""
+        return None if self.printed is None else replace(self, reference=None).passed
 
     @property
     def expected(self) -> float | str | None:

@@ -9,9 +9,8 @@ from scipy.integrate import cumulative_trapezoid, solve_ivp
 
 from guidance.arrays import Floats
 from guidance.optimal.papers.paths import peak
-from skipline.commands.verify.check import Check
-from skipline.commands.verify.solving import solved
-from skipline.scenario import load_scenario
+from skipline.commands.verify.check import OWN, Check
+from skipline.commands.verify.solving import published, solved
 from skipline.trajectory import Trajectory
 from skipline.units import G_M_S2
 
@@ -29,7 +28,7 @@ _DROP = (
 
 
 def lander() -> Iterator[Check]:
-    problem = load_scenario("lander").problem()
+    problem = published("lander").problem()
     for lift, *references in (
         (-0.5, (9767.21, 0.01), 184.11, 37.159, 3.5907, 1288.79),
         (0.0, (13420.7, 0.1), 243.20, 10.095, 1.7146, 1563.49),
@@ -76,7 +75,6 @@ def _optimum(optimum: Trajectory) -> Iterator[Check]:
         ("Final speed", optimum.final_speed_m_s / 1000, None, 1.3305, 0.002, "km/s"),
         ("Final angle", optimum.final_flight_path_angle_deg, None, -20.7, 0.6, "deg"),
         ("Range", optimum.range_m / 1000, None, 1796.3, 1, "km"),
-        ("Peak load", _PAPER_G * optimum.peak_load_g, None, 4, 0.004, "g"),
         ("Altitude at 200 s", np.interp(200, time_s, height_km), 40, 51.14, 0.02, "km"),
         ("Passes 40 km at", np.interp(-40, -height_km, time_s), 200, 287.0, 0.5, "s"),
         ("Lift goes from -0.5 to 0.6 at", time_s[path["lift_coefficient"] > 0][0], None, 147, 1, "s"),
@@ -88,6 +86,7 @@ def _optimum(optimum: Trajectory) -> Iterator[Check]:
         yield Check(
             name, value, printed=printed, reference=reference, tolerance=tolerance, unit=unit, note=note
         )
+    yield Check("Peak load", _PAPER_G * optimum.peak_load_g, reference=4, tolerance=0.004, unit="g", kind=OWN)
 
 
 def _heat_with_real_switching(problem: Any, optimum: Trajectory) -> float:
@@ -115,7 +114,7 @@ def _heat_with_real_switching(problem: Any, optimum: Trajectory) -> float:
 
 
 def _literal() -> Iterator[Check]:
-    flight = load_scenario("lander", _LITERAL).problem().fly(0.6)
+    flight = published("lander", _LITERAL).problem().fly(0.6)
     time_s, heat = flight["time_s"], flight["heat_index"]
     for name, value, printed, reference, tolerance, unit in (
         ("heat", heat[-1], None, 10.2588, 1e-4, ""),

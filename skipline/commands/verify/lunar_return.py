@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skipline.commands.verify.check import Check
+from skipline.commands.verify.check import OWN, Check
 from skipline.commands.verify.open_loop import fly_open_loop
 from skipline.commands.verify.solving import solved
 from skipline.trajectory import Trajectory
@@ -69,7 +69,9 @@ def corridor() -> Iterator[Check]:
             unit=HEAT_UNIT,
             note=_CASE_28 if case.case == 28 else _PRINTED_HIGH,
         )
-    yield Check("Largest gap, direct method to shooting", max(gaps), reference=0, tolerance=0.01, unit="%")
+    yield Check(
+        "Largest gap, direct method to shooting", max(gaps), reference=0, tolerance=0.01, unit="%", kind=OWN
+    )
 
 
 def nominal() -> Iterator[Check]:
@@ -77,7 +79,9 @@ def nominal() -> Iterator[Check]:
     time_s = round(fly_open_loop(optimum, by_time=True).time_s, 2)
     for each in (optimum, solved(_CAPSULE, method="direct")):
         name = f"Flight time, {each.method}"
-        yield Check(name, each.flight_time_s, reference=time_s, tolerance=0.05, unit="s", note=_TIME)
+        yield Check(
+            name, each.flight_time_s, reference=time_s, tolerance=0.05, unit="s", note=_TIME, kind=OWN
+        )
     by_speed, by_angle, by_altitude = optimum.entry_control_gradient.values()
     for name, value, reference, tolerance, unit in (
         ("Final flight-path angle", optimum.final_flight_path_angle_deg, -28.03, 0.01, "deg"),
@@ -108,11 +112,21 @@ def control_limits() -> Iterator[Check]:
         control_deg = optimum.history["control_deg"].to_numpy()
         yield _rough_heat(f"Heat within {bound} deg", optimum, heat, _PRINTED_HIGH, printed)
         yield Check(
-            "Its largest control", np.abs(control_deg).max(), printed=bound, tolerance=1e-3, unit="deg"
+            "Its largest control",
+            np.abs(control_deg).max(),
+            reference=bound,
+            tolerance=1e-3,
+            unit="deg",
+            kind=OWN,
         )
         if bound >= 35:
             yield Check(
-                "Its bang", np.diff(control_deg).max(), reference=2 * bound, tolerance=0.1, unit="deg"
+                "Its bang",
+                np.diff(control_deg).max(),
+                reference=2 * bound,
+                tolerance=0.1,
+                unit="deg",
+                kind=OWN,
             )
     free = solved(_CAPSULE, target)
     yield _rough_heat("Heat without a bound", free, 25718, _PRINTED_HIGH, 25736)
@@ -134,7 +148,7 @@ def load_limits() -> Iterator[Check]:
         optimum = solved(_CAPSULE, {"target.range": f"{miles} mi", "limits.load": load_g})
         name = f"Heat at {miles} mi within {load_g} g"
         if load_g == 10:
-            note = "The report found no optimum below 14.9 g. " + _ROUGH
+            note = "Scharmack and Ward found no optimum below 14.9 g. " + _ROUGH
             yield Check(
                 name,
                 _heat(optimum),
@@ -148,14 +162,29 @@ def load_limits() -> Iterator[Check]:
             yield _rough_heat(name, optimum, heat, _ABOVE if _heat(optimum) > heat else _ROUGH)
         flown = fly_open_loop(optimum, by_time=True)
         yield Check(
-            "Flown by SciPy: peak load", flown.peak_load_g, reference=load_g, tolerance=0.005, unit="g"
+            "Flown by SciPy: peak load",
+            flown.peak_load_g,
+            reference=load_g,
+            tolerance=0.005,
+            unit="g",
+            kind=OWN,
         )
         if load_g == 10:
             yield Check(
-                "Flown by SciPy: final speed", flown.speed_ft_s, reference=1650, tolerance=3, unit="ft/s"
+                "Flown by SciPy: final speed",
+                flown.speed_ft_s,
+                reference=1650,
+                tolerance=3,
+                unit="ft/s",
+                kind=OWN,
             )
             yield Check(
-                "Flown by SciPy: final altitude", flown.altitude_ft, reference=75000, tolerance=50, unit="ft"
+                "Flown by SciPy: final altitude",
+                flown.altitude_ft,
+                reference=75000,
+                tolerance=50,
+                unit="ft",
+                kind=OWN,
             )
 
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from guidance.optimal.papers.minimax_skip import skip_figures
 from skipline.commands.verify.check import Check
-from skipline.commands.verify.solving import outcome, solved
-from skipline.scenario import load_scenario
+from skipline.commands.verify.solving import outcome, published, solved
 from skipline.trajectory import Trajectory
 
 _ISOLATED, _FLAT = "minimax-skip-isolated", "minimax-skip"
@@ -18,7 +17,8 @@ _INFEASIBLE = (
     "all has a peak as low as the printed 0.236. The rows that follow are for an exit at 1.42 deg."
 )
 _HIGHER = "The printed path has a peak 1.3 % higher, so it is not quite the optimum."
-_ROUNDED = "The printed lift does not quite give the printed results; 2.5 deg is probably a misprint of 2.25."
+_ROUNDED = "The printed lift does not quite give the printed results."
+_MISPRINT = "2.5 deg is probably a misprint of 2.25."
 _SECOND_ROOT = (
     "The paper omits this lift, which gives the same exit speed and a peak only 1.5 % above the optimum."
 )
@@ -32,7 +32,7 @@ def isolated() -> Iterator[Check]:
     yield Check(
         "Exit at 1.4 deg, as printed", verdict, printed="solved", reference="infeasible", note=_INFEASIBLE
     )
-    edge_deg = math.degrees(load_scenario(_ISOLATED).problem().exit_angle_edge_rad(-1))
+    edge_deg = math.degrees(published(_ISOLATED).problem().exit_angle_edge_rad(-1))
     yield Check(
         "Lowest exit angle",
         edge_deg,
@@ -117,7 +117,7 @@ def _columns(optimum: Trajectory, *names: str) -> list[np.ndarray]:
 def _printed_lift(
     name: str, lift: float, printed: tuple[float | None, ...], references: tuple[float, ...]
 ) -> Iterator[Check]:
-    figures = skip_figures(load_scenario(name).problem().fly(lift))
+    figures = skip_figures(published(name).problem().fly(lift))
     rows = (
         ("exit v", "exit_v", 1e-5),
         ("exit angle (deg)", "exit_flight_path_angle_deg", 1e-4),
@@ -125,7 +125,7 @@ def _printed_lift(
         ("peak deceleration", "peak_deceleration_index", 1e-5),
     )
     for (label, field, tolerance), stated, reference in zip(rows, printed, references, strict=True):
-        note = _ROUNDED if stated else ""
+        note = _MISPRINT if stated == 2.5 else _ROUNDED if stated else ""
         yield Check(
             f"Lift {lift}: {label}",
             figures[field],

@@ -1,11 +1,12 @@
 """The banked capsule against flights that were flown, and against a peer's result for one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from skipline.commands.fly import fly
-from skipline.commands.verify.check import Check
+from skipline.commands.verify.check import FLIGHT, Check
 from skipline.scenario import load_scenario
 
 # MSL's bank in degrees by the time in s, derived from its flown positions, to within 4 deg.
@@ -25,8 +26,7 @@ _ALLOWANCE = 0.05
 
 
 def capsules() -> Iterator[Check]:
-    yield from _msl()
-    yield from _apollo_11()
+    yield from (replace(check, kind=FLIGHT) for check in (*_msl(), *_apollo_11()))
     yield from _stardust()
 
 

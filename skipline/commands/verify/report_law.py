@@ -27,9 +27,11 @@ from skipline.units import FOOT_M, HEAT, MILE_M
 TRAJECTORIES = 27
 INTERVALS_S = (2.0, 0.5)
 _FLOOR_FT, _RAMP_MI, _END_FT_S, _END_FT = 50_000.0, 1470.0, 1650.0, 75_000.0
-_CHARACTER = (
-    "A polynomial flown near the edge of its data magnifies rounding, so the tolerances test the table's "
-    "character, not its digits. docs/report.md has every row."
+_SET_AFTERWARDS = "This tolerance was set after the result was known, so the row only guards against change."
+_ONE_WAY = (
+    f"{_SET_AFTERWARDS} Most flights here, the nominal one too, end faster and higher than printed, by about "
+    "40 ft/s and 1,400 ft. The cause is unknown: moving the start of the last ramp, or changing the degree "
+    "of the last fits, does not close both gaps."
 )
 
 
@@ -98,9 +100,15 @@ def character(ours: Sequence[Outcome]) -> Iterator[Check]:
     printed = printed_outcomes()
     failed, printed_failed = ({each.case for each in table if not each.arrived} for table in (ours, printed))
     arrived, printed_arrived = (TRAJECTORIES - len(cases) for cases in (failed, printed_failed))
-    yield Check("Flights of 27 that arrive", arrived, printed=printed_arrived, tolerance=3, note=_CHARACTER)
     yield Check(
-        "Failures other than 16, 17, 19 and 20", len(failed - printed_failed), printed=0, tolerance=0.5
+        "Flights of 27 that arrive", arrived, printed=printed_arrived, tolerance=3, note=_SET_AFTERWARDS
+    )
+    yield Check(
+        "Failures other than 16, 17, 19 and 20",
+        len(failed - printed_failed),
+        printed=0,
+        tolerance=0.5,
+        note=_SET_AFTERWARDS,
     )
     heat = "heat_excess_btu_ft2"
     yield Check(
@@ -109,6 +117,7 @@ def character(ours: Sequence[Outcome]) -> Iterator[Check]:
         printed=getattr(printed[0], heat),
         tolerance=5,
         unit=HEAT_UNIT,
+        note=_SET_AFTERWARDS,
     )
     for name, statistic, field, tolerance, unit in (
         ("Least heat excess", np.min, heat, 5, HEAT_UNIT),
@@ -119,7 +128,8 @@ def character(ours: Sequence[Outcome]) -> Iterator[Check]:
         computed, stated = (
             float(statistic(arrivals(table, field) or [math.nan])) for table in (ours, printed)
         )
-        yield Check(name, computed, printed=stated, tolerance=tolerance, unit=unit)
+        note = _SET_AFTERWARDS if field == heat else _ONE_WAY
+        yield Check(name, computed, printed=stated, tolerance=tolerance, unit=unit, note=note)
 
 
 def _ramp_alone() -> Iterator[Check]:

@@ -66,7 +66,7 @@ def unconverted_outcomes(data: Corridor, law: Law) -> list[Outcome]:
 
 
 def _control_generator(data: Corridor, law: Law) -> Callable[[Any, Any, Any], float]:
-    """Report IV.A.3, with (3.26) for multipliers."""
+    """Report IV.A.3, with (Scharmack and Ward 3.26) for multipliers."""
     problem, bounds = data.scenario.problem(), law.feedback.control_range
     fits, vehicle = fit_stations(data._data.paths, problem, ReportPlan(law.record["style"])), problem.vehicle
     range_m = problem.target.range_m

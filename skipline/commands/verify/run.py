@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.progress import Progress, silent
-from skipline.commands.verify.check import Check
+from skipline.commands.verify.check import KINDS, OWN, Check
+from skipline.display import html_table
 from skipline.wording import quote, suggest
 
 
@@ -66,16 +67,47 @@ class Verification:
     def summary(self) -> dict[str, Any]:
         """The command's JSON. `checks` has one record for each figure, in the source's own unit."""
         rows = [
-            {"group": group.name, **asdict(check), "difference": check.difference, "verdict": check.verdict}
+            {
+                "group": group.name,
+                **asdict(check),
+                "difference": check.difference,
+                "verdict": check.verdict,
+                "meets_printed": check.meets_printed,
+            }
             for group, checks in self._checks.items()
             for check in checks
         ]
         misses = sum(row["verdict"] == "miss" for row in rows)
-        return {"passed": not misses, "figures": len(rows), "misses": misses, "checks": rows}
+        kinds = {
+            kind: {
+                "figures": sum(row["kind"] == kind for row in rows),
+                "misses": sum(row["kind"] == kind and row["verdict"] == "miss" for row in rows),
+            }
+            for kind in KINDS
+        }
+        off_print = sum(row["verdict"] == "pass" and row["meets_printed"] is False for row in rows)
+        counts = {"figures": len(rows), "misses": misses, "kinds": kinds, "pass_but_miss_printed": off_print}
+        return {"passed": not misses, **counts, "checks": rows}
+
+    def _repr_html_(self) -> str:
+        from skipline.commands.verify.tables import KIND_HEADINGS, kind_rows, tally
+
+        return html_table(KIND_HEADINGS, kind_rows(self), tally(self))
 
 
 def verify(groups: str | Iterable[str] | None = None, *, progress: Progress = silent) -> Verification:
-    """Recompute the published figures of the named groups, or of all. A miss is reported, not raised."""
+    """Check Skipline's results against flights, papers, other programs and itself.
+
+    Args:
+        groups: One group's name, or several; by default all, which take some minutes.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        Every row, in its source's own unit, with its kind and its verdict. A miss raises nothing.
+
+    Raises:
+        InputError: A group is unknown.
+    """
     known = {group.name: group for group in GROUPS}
     names = list(dict.fromkeys([groups] if isinstance(groups, str) else groups or known))
     for name in names:
@@ -95,4 +127,4 @@ def _checks_of(group: Group) -> Iterator[Check]:
     try:
         yield from getattr(import_module(f"skipline.commands.verify.{module}"), function)()
     except ComputationError as error:
-        yield Check("The rest of this group", "not solved", reference="solved", note=str(error))
+        yield Check("The rest of this group", "not solved", reference="solved", note=str(error), kind=OWN)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from skipline.commands.verify.check import Check
-from skipline.commands.verify.solving import solved
-from skipline.scenario import load_scenario
+from skipline.commands.verify.check import INDEPENDENT, OWN, Check
+from skipline.commands.verify.solving import published, solved
 from skipline.trajectory import Trajectory
 from skipline.units import HEAT_RATE
 
@@ -20,7 +19,7 @@ _BANK = "The paper gives the bank's size only, and roughly."
 
 
 def lee() -> Iterator[Check]:
-    betts = load_scenario(_BETTS).vehicle.tree()
+    betts = published(_BETTS).vehicle.tree()
     mass, as_printed = {"vehicle.mass": betts["mass"]}, {"vehicle.drag_quadratic": 2.4}
     unrounded = {f"vehicle.{key}": value for key, value in betts.items() if key.startswith(("lift", "drag"))}
     limits: tuple[tuple[str, dict[str, str], tuple[float, float]], ...] = (
@@ -47,7 +46,7 @@ def betts() -> Iterator[Check]:
     yield from _end("No limit", free, (-34.1412, 2008.59), (-34.14118, 2008.59), note)
     yield _peak(free, 167.3)
     yield from _end("Limited", limited, (-30.6255, 2198.67), (-30.6254, 2198.66), note)
-    yield _peak(limited, 70.0)
+    yield _peak(limited, 70.0, is_limit=True)
 
 
 def _end(
@@ -85,9 +84,16 @@ def _details(optimum: Trajectory, is_limited: bool) -> Iterator[Check]:
     )
     yield Check("Its least attack", optimum.least_attack_deg, reference=17.1, tolerance=0.1, unit="deg")
     yield Check("Its most attack", optimum.most_attack_deg, reference=attack, tolerance=0.1, unit="deg")
-    yield _peak(optimum, rate)
+    yield _peak(optimum, rate, is_limited)
 
 
-def _peak(optimum: Trajectory, reference: float) -> Check:
+def _peak(optimum: Trajectory, reference: float, is_limit: bool = False) -> Check:
     rate = optimum.peak_heat_rate_w_m2 / HEAT_RATE.factor(_RATE_UNIT)
-    return Check("Its peak heat rate", rate, reference=reference, tolerance=0.1, unit=_RATE_UNIT)
+    return Check(
+        "Its peak heat rate",
+        rate,
+        reference=reference,
+        tolerance=0.1,
+        unit=_RATE_UNIT,
+        kind=OWN if is_limit else INDEPENDENT,
+    )

@@ -1,10 +1,11 @@
 """Checks solve what users solve: a built-in scenario with a few keys set."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from guidance.runtime.errors import ComputationError
 from skipline.commands.solve import OptimalTrajectory, solve
-from skipline.scenario import BaseScenario
+from skipline.scenario import BaseScenario, load_scenario
 
 
 def solved(
@@ -24,3 +25,8 @@ def outcome(name: str, overrides: Mapping[str, object]) -> str:
     except ComputationError as error:
         return "infeasible" if "infeasible" in str(error) else "not solved"
     return "solved"
+
+
+def published(name: str, overrides: Mapping[str, object] | None = None) -> Any:
+    """A paper's scenario. Each has keys and a problem of its own."""
+    return load_scenario(name, overrides)

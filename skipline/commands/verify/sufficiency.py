@@ -10,13 +10,13 @@ from guidance.optimal.shooting.solver import solve_optimum
 from guidance.optimal.sufficiency.accessory import AccessorySystem, fan_field
 from guidance.optimal.sufficiency.evidence import RICCATI_TOLERANCE, Evidence, examine
 from guidance.optimal.sufficiency.final_angle import ending_at
-from skipline.commands.verify.check import Check
+from skipline.commands.verify.check import OWN, Check
 from skipline.commands.verify.lunar_return import report_cases
 from skipline.commands.verify.report_law import TRAJECTORIES
 from skipline.scenario import load_capsule
 
 _NUDGE_RAD = 1e-3
-_ONE_RANGE = "The report made this test on one trajectory, at 1450 miles."
+_ONE_RANGE = "Scharmack and Ward made this test on one trajectory, at 1450 miles."
 
 
 def report_trajectories() -> Iterator[Check]:
@@ -31,7 +31,9 @@ def report_trajectories() -> Iterator[Check]:
     for name in ("Legendre-Clebsch", "field", "second variation"):
         yield Check(f"Trajectories that pass: {name}", passes[name], printed=TRAJECTORIES, tolerance=0.5)
     name = "Trajectories that pass: absolute minimum"
-    yield Check(name, passes["absolute minimum"], reference=TRAJECTORIES, tolerance=0.5, note=_ONE_RANGE)
+    yield Check(
+        name, passes["absolute minimum"], reference=TRAJECTORIES, tolerance=0.5, note=_ONE_RANGE, kind=OWN
+    )
     most = max(evidence.family.minima for evidence in examined)
     yield Check("Most minima over the final angle", most, printed=1, tolerance=0.5, note=_ONE_RANGE)
     worst = max(evidence.riccati_disagreement for evidence in examined)
@@ -41,6 +43,7 @@ def report_trajectories() -> Iterator[Check]:
         reference=0,
         tolerance=100 * RICCATI_TOLERANCE,
         unit="%",
+        kind=OWN,
     )
     gap = max(map(_curvature_gap, examined))
     yield Check(
@@ -49,6 +52,7 @@ def report_trajectories() -> Iterator[Check]:
         reference=0,
         tolerance=0.1,
         unit="%",
+        kind=OWN,
     )
 
 
@@ -65,7 +69,7 @@ def conjugate_points() -> Iterator[Check]:
     oscillator = fan_field(quadratic_system([[0]], [[1]], [[1]], 4.0))
     yield _place("Oscillator, u^2 - x^2: first conjugate point", oscillator.conjugate_points, 0, math.pi)
     twins = fan_field(quadratic_system(np.zeros((2, 2)), np.eye(2), np.eye(2), 4.0))
-    note = "The zero is double, so the sign of the report's determinant would not show it."
+    note = "The zero is double, so the sign of Scharmack and Ward's determinant would not show it."
     yield _place("Two oscillators: second conjugate point", twins.conjugate_points, 1, math.pi, note)
     column = fan_field(quadratic_system([[0, 1], [0, 0]], [[0], [1]], [[0, 0], [0, 1]], 7.0))
     yield _place("Euler's clamped column: buckling length", column.conjugate_points, 0, 2 * math.pi)

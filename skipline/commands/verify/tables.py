@@ -7,17 +7,39 @@ from collections.abc import Sequence
 from skipline.commands.verify.check import Check
 from skipline.commands.verify.run import Verification
 
-HEADINGS = ("Quantity", "Printed", "Reference", "Computed", "Difference", "Tolerance", "Verdict", "Note")
+HEADINGS = (
+    "Quantity",
+    "Kind",
+    "Printed",
+    "Reference",
+    "Computed",
+    "Difference",
+    "Tolerance",
+    "Verdict",
+    "Note",
+)
+KIND_HEADINGS = ("Judged against", "Rows", "Pass")
 
 _INTRODUCTION = """\
 # Validation
 
 This page is the output of `skipline verify --markdown`. `skipline verify GROUP` recomputes one group, and
-`--json` gives every row as data. The exit status is 1 if a figure misses.
+`--json` gives every row as data. The exit status is 1 if a row misses.
 
-*Printed* is what the paper states. *Reference* is a computation that shares no code with Skipline, or a
-bound. The difference and the verdict are against the reference where there is one, and otherwise against
-the printed value. Units are the source's own.
+Each row has a kind, which says what its verdict is against.
+
+| Kind | Meaning |
+| --- | --- |
+| flight data | A figure from a real flight. |
+| printed value | A number or statement in the paper. |
+| independent computation | A closed form, another program's published result, or a solution by code that \
+shares nothing with Skipline's. Most of the last were made for this project and are not published. |
+| self-consistency | Skipline's own result by another method, or a limit that it was given. Such a row \
+guards against faults and validates nothing. |
+
+*Printed* is what the paper states, and *Reference* is any other value. The verdict is against the reference
+where there is one. A printed value in brackets is one that the row would miss at the same tolerance; a note
+says why, where that is known. Units are the source's own.
 """
 _SIGNS = {"equal": "", "at most": "<= ", "at least": ">= "}
 
@@ -31,15 +53,26 @@ def table(checks: Sequence[Check]) -> tuple[list[list[str]], list[str]]:
 
 def tally(result: Verification) -> str:
     summary = result.summary
-    return f"{summary['figures'] - summary['misses']} of {summary['figures']} figures pass."
+    return (
+        f"{summary['figures'] - summary['misses']} of {summary['figures']} rows pass. Of those, "
+        f"{summary['pass_but_miss_printed']} show a printed value that they would miss."
+    )
+
+
+def kind_rows(result: Verification) -> list[list[str]]:
+    counts = result.summary["kinds"].items()
+    return [[kind, str(own["figures"]), str(own["figures"] - own["misses"])] for kind, own in counts]
 
 
 def markdown(result: Verification) -> str:
-    lines = [_INTRODUCTION, tally(result)]
+    lines = [_INTRODUCTION, tally(result), ""]
+    lines += [
+        f"| {' | '.join(row)} |" for row in (KIND_HEADINGS, ["---", "---:", "---:"], *kind_rows(result))
+    ]
     for group, checks in result._checks.items():
         rows, notes = table(checks)
         lines += ["", f"## {group.title} (`{group.name}`)", ""]
-        rule = ["---", *["---:"] * 5, "---", "---"]
+        rule = ["---", "---", *["---:"] * 5, "---", "---"]
         lines += [f"| {' | '.join(cells)} |" for cells in (HEADINGS, rule, *rows)]
         if notes:
             lines += ["", *(textwrap.fill(note, 120, subsequent_indent="   ") for note in notes)]
@@ -52,9 +85,11 @@ def _cells(check: Check) -> list[str]:
         printed = _SIGNS[check.relation] + printed
     else:
         reference = _SIGNS[check.relation] + reference
+        printed = f"({printed})" if check.meets_printed is False else printed
     decimals = _decimals(check)
     return [
         f"{check.quantity} ({check.unit})" if check.unit else check.quantity,
+        check.kind,
         printed,
         reference,
         check.computed if isinstance(check.computed, str) else f"{check.computed:z,.{decimals}f}",

@@ -1,7 +1,8 @@
 """Neighbouring-optimal linear feedback: u = u*(s) + K(s) (x - x*(s)), saturated.
 
-K is the gradient of the optimal feedback along one optimum, report (2.57), and s is the progress. The
-deviations are those of speed, flight-path angle, altitude and the logarithms of the two estimated scales.
+K is the gradient of the optimal feedback along one optimum, Scharmack and Ward (2.57), and s is the
+progress. The deviations are those of speed, flight-path angle, altitude and the logarithms of the two
+estimated scales.
 """
 
 import math
