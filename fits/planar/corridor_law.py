@@ -10,7 +10,7 @@ from fits.assembly import fit_and_judge
 from fits.feedback import Feedback
 from fits.feedback_fit import FitPlan
 from fits.law import Law
-from fits.planar.design_model import DesignModel
+from fits.planar.design_model import CLAMPED, DesignModel
 from guidance.arrays import Columns
 from guidance.model.planar.problem import EntryProblem
 from guidance.onboard.planar.computer import LAW_INPUTS
@@ -20,7 +20,7 @@ from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 
 _ENVELOPE_POINTS = 120
-_TRUSTED = Trusted(radius=9.0, side=1.0, anchor=0.5)
+RULES_BEYOND_DATA = (CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.5))  # `fit` takes the first
 
 
 def training_arcs(paths: Columns) -> TrainingArcs:
@@ -49,7 +49,7 @@ def fit_law(
     data: CorridorData, problem: EntryProblem, plan: FitPlan, pool: WorkerPool, progress: Progress
 ) -> Law:
     law = law_of(data, problem, *fit_and_judge(training_arcs(data.paths), plan, pool, progress))
-    return replace(law, model=replace(law.model, trusted=_TRUSTED))
+    return replace(law, model=replace(law.model, trusted=RULES_BEYOND_DATA[0]))
 
 
 def law_of(data: CorridorData, problem: EntryProblem, feedback: Feedback, record: dict[str, Any]) -> Law:

@@ -14,11 +14,12 @@ from guidance.arrays import Columns, Floats
 from guidance.model.planar.problem import EntryProblem, EntryState, Limits
 from guidance.optimal.corridor.arcs import Kicks, chain
 from guidance.optimal.corridor.load_penalty import under_load_limit
-from guidance.optimal.corridor.rounding import smooth_optimum, with_margin
+from guidance.optimal.corridor.rounding import LEAST_MARGIN, smooth_optimum, with_margin
 from guidance.optimal.shooting.constants import (
     AERODYNAMICS,
     AIM,
     COMPLIANCE,
+    MARGIN,
     START,
     with_aerodynamics_scaled,
 )
@@ -32,6 +33,7 @@ from guidance.runtime.workers import WorkerPool
 SOLVED = "solved"
 _END_MISS_PRICE = 1e-5  # share of the heat that `CorridorPlan.end_miss` costs
 _BATCH = 16
+_MARGIN_WHILE_TIGHTENING = 0.02
 
 
 @dataclass(frozen=True)
@@ -88,10 +90,16 @@ def origin_at(problem: EntryProblem, entry: EntryState, plan: CorridorPlan) -> O
 
 def _held(free: Optimum, plan: CorridorPlan) -> Extremal:
     extremal = free.extremal if is_resolved(free.extremal) else refined(free.extremal)
-    centre = (
-        extremal if plan.load_g is None else under_load_limit(Optimum(free.problem, extremal), plan.load_g)
-    )
+    centre = extremal if plan.load_g is None else _limited(Optimum(free.problem, extremal), plan.load_g)
     return with_settled_gradients(centre, most_halvings=1)  # every case pays for each halving
+
+
+def _limited(free: Optimum, load_g: float) -> Extremal:
+    """A control that had to be rounded is rounded further while the limit tightens, or it would jump."""
+    if not free.extremal.constants[MARGIN]:
+        return under_load_limit(free, load_g)
+    rounded = Optimum(free.problem, with_margin(free.extremal, _MARGIN_WHILE_TIGHTENING))
+    return with_margin(under_load_limit(rounded, load_g), LEAST_MARGIN)
 
 
 def origin_from(centre: Extremal, plan: CorridorPlan) -> Origin:

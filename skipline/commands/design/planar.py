@@ -4,12 +4,13 @@ import logging
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from fits.law import Law
-from fits.planar.corridor_law import fit_law, training_arcs
+from fits.planar.corridor_law import RULES_BEYOND_DATA, fit_law, training_arcs
+from fits.planar.design_model import DesignModel
 from fits.progress_choice import best_progress_weights
 from guidance.arrays import Columns
 from guidance.optimal.corridor.cases import SOLVED
@@ -75,7 +76,7 @@ class PlanarDesigner:
             law = self.workshop.law(
                 f"round-{number}.law",
                 data,
-                partial(self._fit, data, number, results[0][1] if results else None),
+                partial(self._best_fit, data, entries, number, results[0][1] if results else None),
             )
             trial = trial_of(self.scenario, law, entries)
             logger.info(
@@ -85,8 +86,7 @@ class PlanarDesigner:
                 len(trial.entries),
             )
             results.append((trial, law))
-            # Twice as strict as the goal, so that chance does not undo it on the held-out entries.
-            if 100 * (1 - trial.pass_rate) <= (100 - self.goals.pass_rate_percent) / 2:
+            if self._will_do(trial):
                 break
         return max(results, key=lambda result: result[0].pass_rate)[1], len(results)
 
@@ -126,12 +126,32 @@ class PlanarDesigner:
 
         return self.workshop.corridor(f"corridor-{number}", make)
 
-    def _fit(self, data: CorridorData, number: int, first: Law | None) -> Law:
-        """Later rounds keep the first one's progress variable, and may spend more on terms."""
+    def _will_do(self, trial: Trial) -> bool:
+        """Twice as strict as the goal, so that chance does not undo it on the held-out entries."""
+        return 100 * (1 - trial.pass_rate) <= (100 - self.goals.pass_rate_percent) / 2
+
+    def _best_fit(self, data: CorridorData, entries: Columns, number: int, first: Law | None) -> Law:
+        """Flights choose the rule beyond the data and, in the first round, the progress variable.
+
+        The variable that loses the least heat can give the last seconds too few stations.
+        """
         if first is None:
-            weights = best_progress_weights(training_arcs(data.paths), self.pool, self.progress)
+            least_heat = best_progress_weights(training_arcs(data.paths), self.pool, self.progress)
+            choices = [least_heat, (self.scenario.fit.speed_weight, self.scenario.fit.log_speed_weight)]
         else:
-            weights = first.scenario["fit"]["speed_weight"], first.scenario["fit"]["log_speed_weight"]
+            choices = [(first.scenario["fit"]["speed_weight"], first.scenario["fit"]["log_speed_weight"])]
+        tried: list[tuple[Trial, Law]] = []
+        for weights in dict.fromkeys(choices):
+            fitted = self._fit(data, number, weights)
+            for trusted in RULES_BEYOND_DATA:
+                law = replace(fitted, model=replace(cast(DesignModel, fitted.model), trusted=trusted))
+                tried.append((trial_of(self.scenario, law, entries), law))
+                if self._will_do(tried[-1][0]):
+                    return law
+        return max(tried, key=lambda result: result[0].pass_rate)[1]
+
+    def _fit(self, data: CorridorData, number: int, weights: tuple[float, float]) -> Law:
+        """Later rounds may spend more on terms."""
         section, growth = self.scenario.fit, _MORE_TERMS ** (number - 1)
         settings = self.scenario.with_overrides(
             {

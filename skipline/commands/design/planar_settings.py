@@ -126,8 +126,8 @@ class SettingsSearch:
                 f"no law holds the end within {goals.speed_tolerance_m_s:.3g} m/s and "
                 f"{goals.altitude_tolerance_m:.3g} m, even from entries right beside the scenario's; "
                 + (
-                    f"there it holds {rounded_up(held[0])} m/s and {rounded_up(held[1])} m in nine flights of ten, so set "
-                    "design.speed_tolerance and design.altitude_tolerance to at least those"
+                    f"there it holds {rounded_up(held[0])} m/s and {rounded_up(held[1])} m in nine flights "
+                    "of ten, so set design.speed_tolerance and design.altitude_tolerance to at least those"
                     if np.isfinite(held).all()
                     else "there it loses flights altogether, so give the vehicle more lift or move the target"
                 )
