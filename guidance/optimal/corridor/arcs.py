@@ -33,6 +33,7 @@ class Kicks:
     log_lift_to_drag: float = 0.005
     control_rad: float = math.radians(15.0)  # a kick is cut back until the control jumps no more than this
     most_miss: tuple[float, float] = (math.inf, math.inf)  # in speed and altitude, that a kick may add
+    may_jump: bool = False  # the control, within one segment; so it is where the central path's does
 
 
 def chain(
@@ -62,7 +63,7 @@ def chain(
             kicked, kicked_scales = _kicked(extremal, node, nominal, scales, current, kicks, random)
         else:
             kicked, kicked_scales = _as_flown(extremal, node, nominal, flight)
-        if kicked is not None:
+        if kicked is not None and (kicks.may_jump or is_resolved(kicked)):
             arcs.append(_columns(extremal, slice(0, node + 1, stride), current, control_rad))
             control_rad = math.radians(arcs[-1]["control_deg"][-1])
             extremal, current, node = kicked, kicked_scales, 0
@@ -86,10 +87,8 @@ def _as_flown(
     constants = with_aerodynamics_scaled(nominal, *np.log(scales))
     constants[START : START + 3] = speed, math.radians(angle_deg), altitude
     with suppress(ContinuationError):
-        if range_m < flight["range_m"][-1] and is_resolved(
-            found := extremal.continued(constants, first_node=node)
-        ):
-            return found, np.log(scales)
+        if range_m < flight["range_m"][-1]:
+            return extremal.continued(constants, first_node=node), np.log(scales)
     return None, np.log(scales)
 
 
@@ -125,7 +124,7 @@ def _kicked(
             break
         overshoot = np.max(np.abs(kicked.path[-1] - extremal.path[-1])[[0, 2]] / kicks.most_miss)
         if overshoot <= 1:
-            return (kicked if is_resolved(kicked) else None), scales + kick[3:]
+            return kicked, scales + kick[3:]
         kick *= 0.5 / overshoot
     return None, scales
 

@@ -51,6 +51,7 @@ class CorridorPlan:
     levelling_per_rad: float = 0.0  # share of the heat paid for a flatter arrival
     load_g: float | None = None  # where the load penalty sets in
     margin: float = 0.0  # see `with_margin`
+    end_angle_miss_rad: float | None = None  # from the centre's own; None leaves it free
 
 
 class Origin(NamedTuple):
@@ -104,7 +105,20 @@ def _limited(free: Optimum, load_g: float) -> Extremal:
 
 def origin_from(centre: Extremal, plan: CorridorPlan) -> Origin:
     training = with_margin(centre, plan.margin) if plan.margin else centre
-    return Origin(centre, training.continued(_softened(training, plan)), plan)
+    return Origin(centre, _held_near_its_angle(training.continued(_softened(training, plan)), plan), plan)
+
+
+def _held_near_its_angle(centre: Extremal, plan: CorridorPlan) -> Extremal:
+    """The same path, with a price on its neighbours' arriving at another angle.
+
+    With much lift, or in thin air, the least heat ends in a steep dive at full drag, with none in reserve.
+    """
+    if plan.end_angle_miss_rad is None:
+        return centre
+    constants, (angle_rad, costate) = centre.constants.copy(), centre.path[-1, [1, 4]]
+    constants[COMPLIANCE + 1] = compliance_of(plan.end_angle_miss_rad, centre.heat_j_m2[-1])
+    constants[AIM + 1] = angle_rad - constants[COMPLIANCE + 1] * costate
+    return Extremal.near(constants, centre.air, centre.mesh, centre.scales, centre.path)
 
 
 def moved(constants: Floats, point: ArrayLike) -> Floats:
@@ -163,15 +177,15 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
     plan = origin.plan
     try:
         exact = origin.centre.continued(moved(origin.centre.constants, point))
-        nearest = origin.training if plan.margin else exact
-        first = (
-            nearest.continued(moved(origin.training.constants, point))
-            if any(plan.end_miss) or plan.margin
-            else exact
-        )
+        first = exact
+        if plan.margin or plan.end_angle_miss_rad:
+            first = origin.training.continued(moved(origin.training.constants, point))
+        elif any(plan.end_miss):
+            first = exact.continued(moved(origin.training.constants, point))
     except ContinuationError as error:
         return Outcome("no_optimum", f"from the centre, {error}")
-    if not is_resolved(first):
+    kicks = replace(plan.kicks, may_jump=not is_resolved(origin.training))
+    if not (kicks.may_jump or is_resolved(first)):
         return Outcome("no_optimum", "the control turns faster than the mesh resolves")
     heat_j_m2 = float(exact.heat_j_m2[-1])
     slope = edge_slope_per_rad(exact)
@@ -182,11 +196,11 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
         first,
         origin.training.constants,
         point[3:],
-        plan.kicks,
+        kicks,
         np.random.default_rng([plan.seed, 0, case]),
         origin.flights[case] if origin.flights else None,
     )
-    if plan.margin:
+    if plan.margin or plan.end_angle_miss_rad:
         upward = -np.sign(first.constants[AERODYNAMICS + 2])
         arcs = list(itertools.takewhile(lambda arc: _keeps_its_side(upward * arc["control_deg"]), arcs))
     return Outcome(SOLVED, "", heat_j_m2, slope, tuple(arcs), (-exact.path[-1, 3], -exact.path[-1, 5]))
