@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
+# The default law also flies lunar-return-stress, whose air and lift vary twice as much.
+STRESS_SPANS := --set corridor.drag_span="50 %" --set corridor.lift_to_drag_span="24 %"
 
 .PHONY: run test lint benchmarks laws rivals lowest nudged
 
@@ -31,10 +33,9 @@ nudged: $(VENV)/has-skipline
 
 # Maps the corridors under data/ again and refits the planar laws, then designs the banked ones.
 laws: $(VENV)/has-skipline
-	set -e; for name in lunar-return crew-10g; do \
-	  $(BIN)/skipline corridor $$name --out data/$$name; \
-	  $(BIN)/skipline fit data/$$name --out fits/laws/$$name.law; \
-	done
+	$(BIN)/skipline corridor lunar-return --out data/lunar-return $(STRESS_SPANS)
+	$(BIN)/skipline corridor crew-10g --out data/crew-10g
+	set -e; for name in lunar-return crew-10g; do $(BIN)/skipline fit data/$$name --out fits/laws/$$name.law; done
 	$(BIN)/skipline fit data/report --style report --out fits/laws/report.law
 	set -e; for name in apollo-11 artemis-1 msl; do \
 	  $(BIN)/skipline design $$name --restart --out fits/laws/$$name.law; \

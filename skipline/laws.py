@@ -3,19 +3,14 @@
 import logging
 from pathlib import Path
 
-import fits
 from fits.law import Law
 from fits.law import load_law as load_law_file
+from fits.shipped import SHIPPED, shipped_laws
 from guidance.runtime.errors import InputError
 from skipline.scenario import BaseScenario
 from skipline.wording import quote
 
 DEFAULT_LAW = "lunar-return"
-_SHIPPED = Path(fits.__file__).parent / "laws"
-
-
-def shipped_laws() -> list[str]:
-    return sorted(path.stem for path in _SHIPPED.glob("*.law"))
 
 
 def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
@@ -33,7 +28,7 @@ def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
     if isinstance(source, Law):
         return source
     if isinstance(source, str) and source in shipped_laws():
-        return load_law_file(_SHIPPED / f"{source}.law")
+        return load_law_file(SHIPPED / f"{source}.law")
     if not Path(source).exists():
         raise InputError(
             f"no law file {quote(str(source))}; the shipped laws are {', '.join(shipped_laws())}"

@@ -20,7 +20,7 @@ from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 
 _ENVELOPE_POINTS = 120
-RULES_BEYOND_DATA = (CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.5))  # `fit` takes the first
+RULES_BEYOND_DATA = (CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.8))  # `fit` takes the first
 
 
 def training_arcs(paths: Columns) -> TrainingArcs:

@@ -13,6 +13,7 @@ from guidance.model.planar.equations import Aerodynamics
 from guidance.model.planar.problem import EntryProblem, Planet
 from guidance.onboard.estimator import FROZEN, FilterTuning
 from guidance.onboard.planar.computer import LAW_INPUTS, Loaded
+from guidance.onboard.planar.limiter import LimiterTuning
 from guidance.onboard.plugin import no_plugin
 from guidance.onboard.surface import Trusted
 from guidance.runtime.errors import InputError
@@ -21,8 +22,11 @@ ENVELOPE = ("range_m", "altitude_low_m", "altitude_high_m", "speed_low_m_s", "sp
 # Readings under about 0.05 g come from thin, variable air that says little about the air ahead.
 DRAG_FILTER = FilterTuning(prior=0.06, drift_per_root_s=0.005, noise_m_s2=0.5, relative_noise=0.03)
 QUICK_DRAG_FILTER = DRAG_FILTER._replace(drift_per_root_s=0.02)  # on a load limit the air of now matters most
-LIFT_TO_DRAG_FILTER = FilterTuning(prior=0.03, drift_per_root_s=0.0005, noise_m_s2=0.5, relative_noise=0.03)
-CLAMPED = Trusted(0.0, 1.0, 0.0)  # laws from before format version 3, and the law of 1966
+# There is little lift to read before the pull-out, so this one must learn within its first seconds.
+LIFT_TO_DRAG_FILTER = FilterTuning(prior=0.08, drift_per_root_s=0.0005, noise_m_s2=0.5, relative_noise=0.015)
+CLAMPED = Trusted(0.0, 1.0, 0.0)  # each input is clamped to the data's extent
+SHARP_LIMITER = LimiterTuning(share=1.0, smoothing_s=0.0)  # laws from before format version 3
+LIMITER = LimiterTuning(share=0.985, smoothing_s=1.0)  # the rest covers the air's change within an interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +43,15 @@ class DesignModel:
     lift_to_drag_filter: FilterTuning
     load_limit_g: float | None = None
     trusted: Trusted = CLAMPED
+    limiter: LimiterTuning = SHARP_LIMITER
 
     @classmethod
     def of(cls, problem: EntryProblem) -> Self:
         aero, load_g = Aerodynamics.of(problem.vehicle), problem.limits.load_g
         filters = DRAG_FILTER if load_g is None else QUICK_DRAG_FILTER, LIFT_TO_DRAG_FILTER
-        return cls(problem.planet, problem.atmosphere, aero, problem.target.range_m, *filters, load_g)
+        limiter = SHARP_LIMITER if load_g is None else LIMITER
+        range_m = problem.target.range_m
+        return cls(problem.planet, problem.atmosphere, aero, range_m, *filters, load_g, limiter=limiter)
 
     def loaded(self, feedback: Feedback, interval_s: float, adaptive: bool) -> Loaded:
         if feedback.input_names != LAW_INPUTS:
@@ -65,7 +72,8 @@ class DesignModel:
             lift_to_drag_filter=self.lift_to_drag_filter if adaptive else FROZEN,
             interval_s=float(interval_s),
             longest_interval_s=float(interval_s),
-            load_limit_m_s2=(self.load_limit_g or math.inf) * STANDARD_GRAVITY_M_S2,
+            load_limit_m_s2=(self.load_limit_g or math.inf) * self.limiter.share * STANDARD_GRAVITY_M_S2,
+            load_smoothing_s=self.limiter.smoothing_s,
             plugin=no_plugin(),
         )
 
@@ -77,6 +85,7 @@ class DesignModel:
             "target_range_m": self.target_range_m,
             "load_limit_g": self.load_limit_g,
             "trusted": self.trusted._asdict(),
+            "limiter": self.limiter._asdict(),
             "drag_filter": self.drag_filter._asdict(),
             "lift_to_drag_filter": self.lift_to_drag_filter._asdict(),
         }
@@ -101,4 +110,5 @@ class DesignModel:
             numbers(FilterTuning, document["lift_to_drag_filter"]),
             None if document.get("load_limit_g") is None else float(document["load_limit_g"]),
             numbers(Trusted, document.get("trusted", CLAMPED._asdict())),
+            numbers(LimiterTuning, document.get("limiter", SHARP_LIMITER._asdict())),
         )

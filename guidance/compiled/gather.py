@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.jit import formula, routine
+from guidance.compiled.jit import INLINED, formula, routine
 from guidance.compiled.lanes import address, cubic, element, on_lanes
 from guidance.compiled.vector_types import Vector, broadcast, indices
 
@@ -83,7 +83,7 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
 
 
 @intrinsic
-def _block_of_cubics(typing: Any, like: Vector, table: Any, starts: Any, shift: Any, places: Any) -> Any:
+def _block_of_cubics(typing: Any, like: Any, table: Any, starts: Any, shift: Any, places: Any) -> Any:
     result, row = types.UniTuple(like, BLOCK), Vector(types.float64, BLOCK)
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
@@ -101,6 +101,10 @@ def _block_of_cubics(typing: Any, like: Vector, table: Any, starts: Any, shift: 
                 value = builder.fadd(builder.fmul(value, place, flags=_FUSED), coefficient, flags=_FUSED)
             return value
 
+        if not isinstance(like, Vector):  # a single flight's eight cubics fill a register too
+            values_of_one = cubics_of(ir.IntType(64)(0))
+            parts = [builder.extract_element(values_of_one, ir.IntType(32)(k)) for k in range(BLOCK)]
+            return context.make_tuple(builder, result, parts)
         # Each lane evaluates its own eight cubics in one register; a transpose turns that into lanes.
         squares = [
             _transposed(builder, [cubics_of(ir.IntType(64)(lane)) for lane in range(first, first + BLOCK)])
@@ -112,7 +116,6 @@ def _block_of_cubics(typing: Any, like: Vector, table: Any, starts: Any, shift: 
     return result(like, table, starts, types.intp, places), emit
 
 
-@on_lanes(lambda like, table, starts, shift, places: _block_of_cubics(like, table, starts, shift, places))
 def block_of_cubics(
     like: Real, table: Floats, starts: np.ndarray, shift: int, places: Floats
 ) -> tuple[Real, ...]:
@@ -127,3 +130,8 @@ def block_of_cubics(
         )
 
     return value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)
+
+
+overload(block_of_cubics, jit_options=INLINED, strict=False)(
+    lambda *_: lambda like, table, starts, shift, places: _block_of_cubics(like, table, starts, shift, places)
+)

@@ -210,6 +210,32 @@ def where(mask: Real, if_true: Real, if_false: Real) -> Real:
     return if_true if mask else if_false
 
 
+@intrinsic
+def _select_each(typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        def selected(kind: Any, first: Any, second: Any) -> Any:
+            if not isinstance(kind, types.BaseTuple):
+                return builder.select(values[0], first, second)
+            members = zip(
+                kind, *(cgutils.unpack_tuple(builder, side) for side in (first, second)), strict=True
+            )
+            return context.make_tuple(builder, kind, [selected(*member) for member in members])
+
+        return selected(if_true, values[1], values[2])
+
+    return if_true(mask, if_true, if_true), emit
+
+
+def where_each(mask: Real, if_true: Any, if_false: Any) -> Any:
+    """`where` on two tuples of one kind, however nested, whose members have the mask's lanes."""
+    return if_true if mask else if_false
+
+
+overload(where_each, jit_options=INLINED, strict=False)(
+    lambda *_: lambda mask, if_true, if_false: _select_each(mask, if_true, if_false)
+)
+
+
 @on_lanes(lambda mask: _any(mask))
 def any_lane(mask: Real) -> bool:
     return mask

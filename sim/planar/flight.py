@@ -48,9 +48,8 @@ class FlightSetup:
         longest_s = float(max(self.longest_interval_s or 0.0, self.interval_s))
         loaded = self.law.loaded(self.interval_s, self.adaptive)
         loaded = loaded._replace(longest_interval_s=longest_s, plugin=self.plugin or loaded.plugin)
-        return LoopSettings(
-            world, loaded, Finish.of(problem), self.steps_per_interval * math.ceil(longest_s / LONGEST_STEP_S)
-        )
+        steps = self.steps_per_interval * math.ceil(self.interval_s / LONGEST_STEP_S)
+        return LoopSettings(world, loaded, Finish.of(problem), steps)
 
 
 def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., object] = fly_in_lanes) -> Columns:
@@ -61,9 +60,12 @@ def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., object] = fl
 def fly_history(setup: FlightSetup, case: Cases) -> tuple[Columns, Columns]:
     """The row and the history of a single case."""
     row = fly_cases(setup, case)
-    log = np.empty((int(row["guidance_cycles"][0]) * setup.flight.steps_per_interval + 1, len(LOG_FIELDS)))
+    flight = setup.flight
+    growth = math.ceil(flight.loaded.longest_interval_s / flight.loaded.interval_s)
+    most_steps = int(row["guidance_cycles"][0]) * flight.steps_per_interval * growth
+    log = np.full((most_steps + 1, len(LOG_FIELDS)), np.inf)
     ends = _fly(setup, case, log, fly_in_lanes)
-    logged = dict(zip(LOG_FIELDS, log.T, strict=True))
+    logged = dict(zip(LOG_FIELDS, log[log[:, LOG_FIELDS.index("time_s")] != np.inf].T, strict=True))
     return row, history_from_log(setup.problem, case, logged, float(ends["time_s"][0]))
 
 

@@ -8,10 +8,12 @@ from guidance.compiled.jit import formula, kernel, routine
 from guidance.compiled.lanes import (
     any_lane,
     fill,
+    floor,
     larger,
     negate,
     smaller,
     where,
+    where_each,
     width,
 )
 from guidance.model.forces import Forces
@@ -59,6 +61,7 @@ class Logged(NamedTuple):
 
 
 LOG_FIELDS = Logged._fields
+STEP_GROWTH = 4.0  # the longest step of a variable interval, over that of the shortest interval
 
 
 class LoopSettings(NamedTuple):
@@ -67,7 +70,7 @@ class LoopSettings(NamedTuple):
     world: World
     loaded: Loaded
     finish: Finish
-    steps_per_interval: int
+    steps_per_interval: int  # of the shortest
 
 
 @formula
@@ -116,37 +119,53 @@ def _widened(extremes: Extremes, altitude_m: Real, start: Instant, mean: Instant
 
 
 @formula
+def _steps_in(flight: LoopSettings, interval_s: Real) -> Real:
+    """An interval grows only while little happens, so its steps may grow too."""
+    shortest_s = flight.loaded.interval_s
+    return flight.steps_per_interval * -floor(1e-9 - interval_s * (1.0 / (STEP_GROWTH * shortest_s)))
+
+
+@formula
 def _fly_interval(
     flight: LoopSettings,
     capsule: Capsule,
     truth: Truth,
     hold: Hold,
+    flying: Real,
     log: Floats,
-    cycle: int,
+    logged: int,
     navigation: Navigation,
-) -> tuple[Truth, Forces]:
-    """The truth one guidance interval on, and the mean forces on the way. `navigation` is only logged."""
-    share = 1.0 / flight.steps_per_interval
+) -> tuple[Truth, Forces, int]:
+    """The truth one guidance interval on, the mean forces on the way, and the steps taken so far.
+
+    Each lane takes steps of its own. `navigation` is only logged.
+    """
+    steps = where(flying, _steps_in(flight, hold.interval_s), 1.0)
+    share = 1.0 / steps
     step_s = hold.interval_s * share
     half_s = 0.5 * step_s
     response = lag_response(capsule, half_s)
     lift = drag = fill(step_s, 0.0)
-    for index in range(flight.steps_per_interval):
-        elapsed_s = float(index) * step_s
+    taken = 0.0
+    while any_lane(steps > taken):
+        elapsed_s, stepping = taken * step_s, steps > taken
         at_middle, at_end = held_control(hold, elapsed_s + half_s), held_control(hold, elapsed_s + step_s)
         middle = actuate(
             capsule, response, truth.control_rad, held_control(hold, elapsed_s), at_middle, half_s
         )
         control = actuate(capsule, response, middle, at_middle, at_end, half_s)
-        _log_step(log, cycle * flight.steps_per_interval + index, truth, middle, navigation)
+        _log_step(log, logged, truth, middle, navigation)
         state, mean, instant = step(
             flight.world, capsule, truth.state, truth.instant, (middle, control), step_s
         )
         extremes = _widened(truth.extremes, state.altitude, truth.instant, mean, instant)
         heat_j_m2 = truth.heat_j_m2 + step_s * mean.heat_rate_w_m2
-        truth = Truth(truth.time_s + step_s, heat_j_m2, state, control, instant, extremes)
-        lift, drag = lift + share * mean.forces.lift, drag + share * mean.forces.drag
-    return truth, Forces(lift, drag)
+        stepped = Truth(truth.time_s + step_s, heat_j_m2, state, control, instant, extremes)
+        truth = where_each(stepping, stepped, truth) if any_lane(negate(stepping)) else stepped
+        lift = where(stepping, lift + share * mean.forces.lift, lift)
+        drag = where(stepping, drag + share * mean.forces.drag, drag)
+        taken, logged = taken + 1.0, logged + 1
+    return truth, Forces(lift, drag), logged
 
 
 @formula
@@ -168,13 +187,15 @@ def _fly_lanes(
     truth = _at_entry(flight.world, capsule, entry, like)
     navigation = start_navigation(loaded, believed, sense(sensors, truth.instant.forces, quiet))
     commanded = blank_command(loaded, like)
-    flying, cycle = like == 0.0, 0
+    flying, cycle, logged = like == 0.0, 0, 0
     while any_lane(flying):
         commanded = command(loaded, navigation, commanded, where(flying, 1.0, 0.0), cycle == 0, work)
         if cycle == 0:  # the capsule has taken up its first attitude before entry
             truth = _at_entry(flight.world, capsule, entry, commanded.hold.control_rad)
         before = Snapshot(truth, navigation.state, navigation.rates[0])
-        truth, mean_forces = _fly_interval(flight, capsule, truth, commanded.hold, log, cycle, navigation)
+        truth, mean_forces, logged = _fly_interval(
+            flight, capsule, truth, commanded.hold, flying, log, logged, navigation
+        )
         noise = sample_noise(sensors, cycle, commanded.hold.interval_s)
         reading = Reading(sense(sensors, mean_forces, noise), sense(sensors, truth.instant.forces, noise))
         navigation = observe(loaded, navigation, commanded.hold, reading)
@@ -186,7 +207,7 @@ def _fly_lanes(
             outcome = status, commanded.reach, fill(like, cycle)
             write_ending(flight.finish, ending, outcome, before, after, ends, first)
             flying = flying & negate(ending)
-    _log_step(log, cycle * flight.steps_per_interval, truth, truth.control_rad, navigation)
+    _log_step(log, logged, truth, truth.control_rad, navigation)
 
 
 @routine

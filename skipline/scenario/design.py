@@ -55,12 +55,6 @@ class CorridorSection(Section):
     end_altitude_miss_m: float = Field(
         default=73.0, ge=0, le=3000, description="Altitude miss with the same price."
     )
-    end_angle_miss_deg: float | None = Field(
-        default=None,
-        gt=0,
-        le=90,
-        description="Difference from the central path's last angle with the same price; by default it is free.",
-    )
 
     levelling_percent: float = Field(
         default=0.0008,

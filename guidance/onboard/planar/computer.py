@@ -9,7 +9,7 @@ from typing import NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log, sincos
 from guidance.compiled.jit import by_kind, formula
-from guidance.compiled.lanes import clamp, fill, larger, where
+from guidance.compiled.lanes import clamp, fill, larger, sqrt, where
 from guidance.model.air import Air, log_density
 from guidance.model.forces import Forces
 from guidance.model.planar.equations import Aerodynamics, lift_and_drag
@@ -25,7 +25,7 @@ from guidance.onboard.estimator import (
 )
 from guidance.onboard.hold import Hold, extended, steady_hold
 from guidance.onboard.planar.alternatives.interface import INPUT_COUNT
-from guidance.onboard.planar.limiter import limited
+from guidance.onboard.planar.limiter import limited, smoothed
 from guidance.onboard.planar.navigator import Reading, navigated_rates, predict, summed_state
 from guidance.onboard.planar.pacing import next_interval_s
 from guidance.onboard.plugin import Plugin, plugin_control, plugin_room
@@ -61,6 +61,7 @@ class Loaded(NamedTuple):
     interval_s: float
     longest_interval_s: float  # the interval varies if this is longer
     load_limit_m_s2: float  # infinite for none
+    load_smoothing_s: float
     plugin: Plugin
 
 
@@ -181,6 +182,10 @@ def command(
         before_ramp, reach = last.before_ramp_rad, last.reach
     else:
         control, before_ramp, reach = _generate(loaded, navigation, ahead, last, work)
+    if loaded.load_smoothing_s > 0.0 and not is_first:
+        lift, drag = navigation.sensed
+        load_share = sqrt(lift * lift + drag * drag) * (1.0 / loaded.load_limit_m_s2)
+        control = smoothed(loaded.load_smoothing_s, load_share, last.hold.control_rad, control, interval)
     wanted = control
     if loaded.load_limit_m_s2 < math.inf:
         density = navigation.drag_ratio * exp(log_density(loaded.air, ahead.altitude))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ from guidance.runtime.workers import WorkerPool
 SOLVED = "solved"
 _END_MISS_PRICE = 1e-5  # share of the heat that `CorridorPlan.end_miss` costs
 _BATCH = 16
+_STEEPEST_ARC = 3.0  # times the slope at which the corridor ends
 _MARGIN_WHILE_TIGHTENING = 0.02
 
 
@@ -51,7 +53,6 @@ class CorridorPlan:
     levelling_per_rad: float = 0.0  # share of the heat paid for a flatter arrival
     load_g: float | None = None  # where the load penalty sets in
     margin: float = 0.0  # see `with_margin`
-    end_angle_miss_rad: float | None = None  # from the centre's own; None leaves it free
 
 
 class Origin(NamedTuple):
@@ -105,20 +106,7 @@ def _limited(free: Optimum, load_g: float) -> Extremal:
 
 def origin_from(centre: Extremal, plan: CorridorPlan) -> Origin:
     training = with_margin(centre, plan.margin) if plan.margin else centre
-    return Origin(centre, _held_near_its_angle(training.continued(_softened(training, plan)), plan), plan)
-
-
-def _held_near_its_angle(centre: Extremal, plan: CorridorPlan) -> Extremal:
-    """The same path, with a price on its neighbours' arriving at another angle.
-
-    With much lift, or in thin air, the least heat ends in a steep dive at full drag, with none in reserve.
-    """
-    if plan.end_angle_miss_rad is None:
-        return centre
-    constants, (angle_rad, costate) = centre.constants.copy(), centre.path[-1, [1, 4]]
-    constants[COMPLIANCE + 1] = compliance_of(plan.end_angle_miss_rad, centre.heat_j_m2[-1])
-    constants[AIM + 1] = angle_rad - constants[COMPLIANCE + 1] * costate
-    return Extremal.near(constants, centre.air, centre.mesh, centre.scales, centre.path)
+    return Origin(centre, training.continued(_softened(training, plan)), plan)
 
 
 def moved(constants: Floats, point: ArrayLike) -> Floats:
@@ -178,7 +166,7 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
     try:
         exact = origin.centre.continued(moved(origin.centre.constants, point))
         first = exact
-        if plan.margin or plan.end_angle_miss_rad:
+        if plan.margin:
             first = origin.training.continued(moved(origin.training.constants, point))
         elif any(plan.end_miss):
             first = exact.continued(moved(origin.training.constants, point))
@@ -200,12 +188,24 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
         np.random.default_rng([plan.seed, 0, case]),
         origin.flights[case] if origin.flights else None,
     )
-    if plan.margin or plan.end_angle_miss_rad:
-        upward = -np.sign(first.constants[AERODYNAMICS + 2])
-        arcs = list(itertools.takewhile(lambda arc: _keeps_its_side(upward * arc["control_deg"]), arcs))
+    if plan.kicks.count:
+        arcs = list(itertools.takewhile(partial(_is_like_its_neighbours, origin), arcs))
     return Outcome(SOLVED, "", heat_j_m2, slope, tuple(arcs), (-exact.path[-1, 3], -exact.path[-1, 5]))
 
 
-def _keeps_its_side(control_deg: Floats) -> bool:
-    """One that turns on through least drag ends a whole turn from its neighbours. Negative is lift up."""
-    return bool(control_deg.max() < 120 and control_deg.min() > -200)
+def _is_like_its_neighbours(origin: Origin, arc: Columns) -> bool:
+    """A single arc that is not can spoil a whole fit.
+
+    One on a knife edge outweighs all the rest, and one that turns on through least drag ends a turn away.
+    """
+    centre = origin.training
+    upward = -np.sign(centre.constants[AERODYNAMICS + 2])
+
+    def keeps_its_side(control_deg: Floats) -> bool:
+        return bool((upward * control_deg).max() < 120 and (upward * control_deg).min() > -200)
+
+    slope_per_rad = np.degrees(np.abs(arc["costate_angle_j_m2_per_deg"]).max()) / centre.heat_j_m2[-1]
+    central_per_rad = np.abs(centre.path[:, 4]).max() / centre.heat_j_m2[-1]
+    return bool(slope_per_rad < _STEEPEST_ARC * max(origin.plan.edge_slope_per_rad, central_per_rad)) and (
+        keeps_its_side(arc["control_deg"]) or not keeps_its_side(np.degrees(centre.control_rad))
+    )

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fits.shipped import shipped_laws
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import check_shape, digest, parse_json
 from sim.comparison.contender import Contender, Untuned
 from sim.comparison.stages import Stages
 from sim.study.manifest import Manifest
 from skipline.commands.montecarlo.inputs import SCENARIO_FILE, StudyInputs, entry_files, stored_copies
-from skipline.laws import shipped_laws
 from skipline.vehicles.kind import LawChoice
 
 _LAWS_FILE = "inputs/laws.json"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from fits.law import Law
+from fits.shipped import shipped_laws
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
@@ -90,7 +91,7 @@ def montecarlo(
     request = Request(scenario, overrides, cases, seed, entries, entry_columns, optimal, resumed)
     request.check(MAX_CASES)
     vehicle = vehicle_of(loaded := request.loaded_scenario())
-    if law is None and loaded.named_law() is None:
+    if law is None and loaded.named_law() in (None, *shipped_laws()):  # a later release may ship another fit
         law = request.copy_of(LAW_FILE)
     inputs = request.inputs(vehicle, vehicle.model(law), DEFAULT_CASES)
     copies = inputs.copies(stored_copies(folder), resume)

@@ -88,5 +88,4 @@ def corridor_plan(scenario: Scenario) -> CorridorPlan:
         math.degrees(section.levelling_percent / 100),
         _penalised_load_g(scenario),
         section.margin,
-        None if section.end_angle_miss_deg is None else math.radians(section.end_angle_miss_deg),
     )
