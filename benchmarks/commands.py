@@ -25,14 +25,29 @@ def _study(cases: int, *options: str) -> tuple[float, float]:
 
 def measure() -> dict[str, float]:
     _study(100)  # so that nothing below compiles
-    seconds, megabytes = _study(1_000_000)
+    _run("fly")
+    turns = [(_run("fly")[0], _study(10_000)[0], _study(100)[0]) for _ in range(4)]
+    fly_s, study_s, small_study_s = map(min, zip(*turns, strict=True))
     return {
         "help_s": min(_run("--help")[0] for _ in range(3)),
-        "fly_s": min(_run("fly")[0] for _ in range(3)),
+        "fly_s": fly_s,
+        "default_study_s": study_s,
+        "hundred_cases_s": small_study_s,
+        "default_study_over_fly": study_s / fly_s,
+    }
+
+
+def measure_millions() -> dict[str, float]:
+    _study(100)
+    _study(100, "apollo-11")
+    seconds, megabytes = _study(1_000_000, "--workers", "2")
+    banked_seconds, banked_megabytes = _study(1_000_000, "apollo-11")
+    return {
         "million_cases_s": seconds,
         "million_cases_mb": megabytes,
-        "million_cases_two_cores_over_one": _study(1_000_000, "--workers", "1")[0]
-        / _study(1_000_000, "--workers", "2")[0],
+        "million_cases_two_cores_over_one": _study(1_000_000, "--workers", "1")[0] / seconds,
+        "million_banked_cases_s": banked_seconds,
+        "million_banked_cases_mb": banked_megabytes,
     }
 
 

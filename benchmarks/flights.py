@@ -1,14 +1,13 @@
 """The flight loop against itself compiled scalar, against SciPy and heyoka, and on two cores."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 import skipline
-from benchmarks.heyoka_peer import Heyoka
+from benchmarks.heyoka_peer import PlanarHeyoka
 from benchmarks.scipy_loop import fly_with_scipy
-from benchmarks.timing import best_times_s
+from benchmarks.timing import Contenders, best_times_s, microseconds_each
 from guidance.arrays import Floats
 from guidance.compiled.jit import kernel
 from guidance.runtime.workers import worker_pool
@@ -34,11 +33,13 @@ def measure() -> dict[str, float]:
     cases = sampler.cases(np.arange(_CASES))
     flown, scalar = fly_cases(setup, cases), fly_cases(setup, cases[:_SCALAR_CASES], fly_scalar)
 
-    peer = Heyoka(setup, float(flown["flight_time_s"].mean()))
+    peer = PlanarHeyoka(setup, float(flown["flight_time_s"].mean()))
     error = peer.our_error()
     tolerance, held_tolerance = peer.loosest_tolerance(error, math.inf), peer.loosest_tolerance(error, 1.0)
-    contenders: dict[str, tuple[list[Callable[[], object]], int]] = {
+    varied = flight_setup(scenario.with_overrides({"guidance.longest_interval": "8 s"}))
+    contenders: Contenders = {
         "lanes": ([lambda: fly_cases(setup, sampler.cases(np.arange(_CASES)))], _CASES),
+        "variable_interval": ([lambda: fly_cases(varied, sampler.cases(np.arange(_CASES)))], _CASES),
         "scalar": (
             [lambda: fly_cases(setup, sampler.cases(np.arange(_SCALAR_CASES)), fly_scalar)],
             _SCALAR_CASES,
@@ -48,19 +49,14 @@ def measure() -> dict[str, float]:
         "heyoka_held_lowest_order": (list(peer.runs(held_tolerance, 1.0)), peer.FLIGHTS),
         "heyoka_free": (list(peer.runs(tolerance, math.inf)), peer.FLIGHTS),
     }
-    runs = {f"{name} {i}": run for name, (group, _) in contenders.items() for i, run in enumerate(group)}
-    times_s = best_times_s(runs, rounds=12)
-    each_us = {
-        name: 1e6 * min(times_s[f"{name} {i}"] for i in range(len(group))) / flights
-        for name, (group, flights) in contenders.items()
-    }
+    each_us = microseconds_each(contenders, rounds=8)
 
     def on_cores(workers: int) -> None:
         with worker_pool(workers) as pool:
             chunks = np.arange(_CASES * _CHUNKS).reshape(_CHUNKS, -1)
             list(pool.map(lambda _, numbers: fly_cases(setup, sampler.cases(numbers)), None, chunks))
 
-    cores_s = best_times_s({"one": lambda: on_cores(1), "two": lambda: on_cores(2)}, rounds=5)
+    cores_s = best_times_s({"one": lambda: on_cores(1), "two": lambda: on_cores(2)}, rounds=3)
     return {
         **{f"{name}_us_per_flight": time for name, time in each_us.items()},
         **{

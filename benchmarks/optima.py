@@ -1,11 +1,16 @@
-"""A neighbouring optimum by continuation, against warm-started Radau collocation on CasADi and IPOPT.
+"""A neighbouring optimum by continuation, against warm-started Radau collocation on CasADi.
 
 The peer gets every advantage: its program is built once, on the shooting solver's own graded mesh, and
-starts from the centre's solution and multipliers.
+starts from the centre's solution and multipliers. It is tried with IPOPT and with FATROP, each with its
+functions interpreted and compiled, and the fastest counts.
 """
 
+import contextlib
+import itertools
 import math
+import tempfile
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import casadi
@@ -31,13 +36,13 @@ _DEGREE = 3
 _NEIGHBOURS = 20
 _INTERVALS = range(30, 300, 10)
 _SCALES = np.array([3000.0, 0.2, 2e4])
-_WARM: dict[str, Any] = {
-    "warm_start_init_point": "yes",
-    "print_level": 0,
-    "sb": "yes",
-    "tol": 1e-8,
-    "mu_init": 1e-6,
+_SOLVERS: dict[str, dict[str, Any]] = {
+    "ipopt": {
+        "ipopt": {"warm_start_init_point": "yes", "print_level": 0, "sb": "yes", "tol": 1e-8, "mu_init": 1e-6}
+    },
+    "fatrop": {"structure_detection": "auto", "fatrop": {"print_level": 0, "tol": 1e-8, "mu_init": 1e-6}},
 }
+_COMPILED = {"jit": True, "compiler": "shell", "jit_options": {"flags": ["-O2", "-march=native"]}}
 
 
 def _per_range(problem: EntryProblem) -> casadi.Function:
@@ -58,42 +63,58 @@ def _per_range(problem: EntryProblem) -> casadi.Function:
     )
 
 
+def _interval(problem: EntryProblem) -> casadi.Function:
+    """The first state, the nodes' states and controls, and the length to the defects and the heat."""
+    slopes, _, weights = casadi.collocation_coeff(casadi.collocation_points(_DEGREE, "radau"))
+    first, flat, length = (casadi.SX.sym(*each) for each in (("x", 3), ("u", 4 * _DEGREE), ("h", 1)))
+    nodes = casadi.reshape(flat, 4, _DEGREE)
+    rates, heating = _per_range(problem).map(_DEGREE)(nodes[:3, :], nodes[3, :])
+    defects = casadi.vec(casadi.horzcat(first, nodes[:3, :]) @ slopes - length * rates)
+    return casadi.Function(
+        "interval", [first, flat, length], casadi.cse([defects, length * heating @ weights])
+    )
+
+
 class Collocation:
-    def __init__(self, centre: Optimum, intervals: int) -> None:
+    def __init__(self, centre: Optimum, intervals: int, solver: str, is_compiled: bool) -> None:
         problem, extremal = centre.problem, centre.extremal
         self._unit_j_m2 = centre.heat_j_m2 / 100
         breaks = np.interp(
             np.linspace(0, 1, intervals + 1), np.linspace(0, 1, len(extremal.mesh)), extremal.range_m
         )
-        points = casadi.collocation_points(_DEGREE, "radau")
-        slopes, _, weights = casadi.collocation_coeff(points)
-        nodes, entry = casadi.SX.sym("nodes", 4, _DEGREE * intervals), casadi.SX.sym("entry", 3)
-        rates, heating = _per_range(problem).map(nodes.shape[1])(nodes[:3, :], nodes[3, :])
-        states, defects, cost = casadi.horzcat(entry / _SCALES, nodes[:3, :]), [], 0
-        for k, length in enumerate(np.diff(breaks)):
-            inner = slice(_DEGREE * k, _DEGREE * (k + 1))
-            defects.append(
-                casadi.vec(states[:, inner.start : inner.stop + 1] @ slopes - length * rates[:, inner])
-            )
-            cost += length * heating[:, inner] @ weights / self._unit_j_m2
-        ends = [
-            nodes[0, -1] - problem.target.speed_m_s / _SCALES[0],
-            nodes[2, -1] - problem.target.altitude_m / _SCALES[2],
-        ]
-        program = {
-            "x": casadi.vec(nodes),
-            "p": entry,
-            "f": cost,
-            "g": casadi.cse(casadi.vertcat(*defects, *ends)),
-        }
-        self._solver = casadi.nlpsol(
-            "peer", "ipopt", program, {"print_time": False, "show_eval_warnings": False, "ipopt": _WARM}
-        )
-        ranges = (breaks[:-1, None] + np.diff(breaks)[:, None] * points).ravel()
         known = np.column_stack([extremal.path[:, :3] / _SCALES, extremal.control_rad])
-        guess = np.column_stack([np.interp(ranges, extremal.range_m, column) for column in known.T])
-        first = self._solver(x0=guess.ravel(), p=list(problem.entry), lbg=0, ubg=0)
+        points, interval = np.array(casadi.collocation_points(_DEGREE, "radau")), _interval(problem)
+        entry = casadi.MX.sym("entry", 3)
+        # FATROP needs the variables in stages, and so a copy of each interval's last state. IPOPT does not.
+        is_staged = solver == "fatrop"
+        state = casadi.MX.sym("x", 3) if is_staged else entry / _SCALES
+        variables, guesses, conditions, cost = [state] * is_staged, [known[0, :3]] * is_staged, [], 0
+        for start, length in zip(breaks[:-1], np.diff(breaks), strict=True):
+            nodes = casadi.MX.sym("u", 4 * _DEGREE)
+            defects, heat = interval(state, nodes, length)
+            guess = np.column_stack(
+                [np.interp(start + length * points, extremal.range_m, each) for each in known.T]
+            )
+            variables, guesses = [*variables, nodes], [*guesses, guess.ravel()]
+            cost += heat / self._unit_j_m2
+            following = nodes[-4:-1]
+            if is_staged:
+                following = casadi.MX.sym("x", 3)
+                variables, guesses = [*variables, following], [*guesses, guess[-1, :3]]
+                conditions += [following - nodes[-4:-1], *[state - entry / _SCALES] * (start == breaks[0])]
+            conditions.append(defects)
+            state = following
+        target = np.array([problem.target.speed_m_s, problem.target.altitude_m]) / _SCALES[[0, 2]]
+        equalities = casadi.vertcat(*conditions, state[[0, 2]] - target)
+        program = {"x": casadi.vertcat(*variables), "p": entry, "f": cost, "g": equalities}
+        options = {"print_time": False, "show_eval_warnings": False, "equality": [True] * equalities.numel()}
+        options |= _SOLVERS[solver] | (_COMPILED if is_compiled else {"expand": True})
+        self._solver = casadi.nlpsol("peer", solver, program, options)
+        first = self._solver(x0=np.concatenate(guesses), p=list(problem.entry), lbg=0, ubg=0)
         self._start: dict[str, Any] = {"x0": first["x"], "lam_g0": first["lam_g"]}
+
+    def heats_j_m2(self, entries: list[EntryState]) -> list[float]:
+        return [self.heat_j_m2(entry) for entry in entries]
 
     def heat_j_m2(self, entry: EntryState) -> float:
         solution = self._solver(**self._start, p=list(entry), lbg=0, ubg=0)
@@ -121,17 +142,24 @@ def measure() -> dict[str, float]:
     exact = shoot(fine)
     our_error = error_of(shoot(centre))
     for intervals in _INTERVALS:  # the coarsest mesh that is as accurate
-        peer = Collocation(centre, intervals)
-        if (peer_error := error_of([peer.heat_j_m2(entry) for entry in entries])) <= our_error:
+        if (
+            peer_error := error_of(Collocation(centre, intervals, "ipopt", False).heats_j_m2(entries))
+        ) <= our_error:
             break
-    times_s = best_times_s(
-        {"shooting": lambda: shoot(centre), "ipopt": lambda: [peer.heat_j_m2(entry) for entry in entries]},
-        rounds=5,
-    )
+    runs: dict[str, Any] = {"shooting": lambda: shoot(centre)}
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):  # CasADi compiles where it is
+        for solver, is_compiled in itertools.product(_SOLVERS, (False, True)):
+            run = partial(Collocation(centre, intervals, solver, is_compiled).heats_j_m2, entries)
+            if error_of(run()) <= 2 * our_error:
+                runs[f"{solver}_compiled" if is_compiled else solver] = run
+        times_s = best_times_s(runs, rounds=5)
+        del run
+        runs.clear()
     return {
         **{f"{name}_ms_per_optimum": 1e3 * time / _NEIGHBOURS for name, time in times_s.items()},
-        "ipopt_over_shooting": times_s["ipopt"] / times_s["shooting"],
+        "collocation_over_shooting": min(time for name, time in times_s.items() if name != "shooting")
+        / times_s["shooting"],
         "shooting_heat_error": our_error,
-        "ipopt_heat_error": peer_error,
-        "ipopt_intervals": intervals,
+        "collocation_heat_error": peer_error,
+        "collocation_intervals": intervals,
     }

@@ -2,7 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+
+Contenders = Mapping[str, tuple[Sequence[Callable[[], object]], int]]
+"""By name: ways to do some work, of which the fastest counts, and the number of items in that work."""
 
 
 def best_times_s(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -14,3 +17,12 @@ def best_times_s(contenders: Mapping[str, Callable[[], object]], rounds: int) ->
             run()
             best[name] = min(best[name], time.perf_counter() - start)
     return best
+
+
+def microseconds_each(contenders: Contenders, rounds: int) -> dict[str, float]:
+    runs = {f"{name} {i}": run for name, (group, _) in contenders.items() for i, run in enumerate(group)}
+    times_s = best_times_s(runs, rounds)
+    return {
+        name: 1e6 * min(times_s[f"{name} {i}"] for i in range(len(group))) / count
+        for name, (group, count) in contenders.items()
+    }

@@ -12,7 +12,7 @@ import numpy as np
 from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import larger, smaller, where
+from guidance.compiled.lanes import any_lane, larger, smaller, where
 from guidance.model.profile import Profile, look_up
 
 _W_M2_PER_W_CM2 = 1e4
@@ -68,12 +68,13 @@ def heat_rates(heating: Heating, speed_m_s: Real, log_density: Real, root_densit
     """The whole rate in W/m^2, and the part of it that comes from a correlation outside its range."""
     convective = heating.convective * root_density * speed_m_s * speed_m_s * speed_m_s
     law = heating.radiation
-    if law.factor == 0.0:
+    by_speed = look_up(law.by_speed, speed_m_s)[0]
+    if not any_lane(by_speed > 0.0):  # as for most of a flight
         return convective, 0.0 * convective
     falloff = law.nose_speed_power * log(larger(speed_m_s, 1.0)) + law.nose_density_power * log_density
     nose_power = smaller(law.nose_factor * exp(-falloff), law.highest_nose_power)
     size = exp(larger(nose_power * heating.log_nose_radius + law.density_power * log_density, -600.0))
-    radiative = law.factor * size * look_up(law.by_speed, speed_m_s)[0]
+    radiative = law.factor * size * by_speed
     (slowest, fastest), (thinnest, thickest) = law.valid_speeds_m_s, law.valid_log_densities
     is_inside = (
         (speed_m_s >= slowest)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import negate, where
+from guidance.compiled.lanes import any_lane, fill, negate, where
 from guidance.model.planet import Ellipsoid, with_spin
 from guidance.model.stepping import crossing
 from guidance.model.vectors import dot, length
@@ -51,20 +51,19 @@ def outcome(
         status = where(is_fast & is_out & (now.climb_m_s > 0.0), finish.on_leaving, status)
 
     is_down = (now.altitude_m <= finish.ground_altitude_m) & (now.climb_m_s < 0.0)
-    old = before.instant
-    to_ground = crossing(
-        old.altitude_m, old.climb_m_s, now.altitude_m, now.climb_m_s, step_s, finish.ground_altitude_m
-    )
-    status = where(is_down, _FELL_SHORT if finish.speed_m_s > 0.0 else _ARRIVED, status)
-    share = where(is_down, to_ground, 1.0)
-
-    old_gain, gain = (
-        dot(before.velocity, old.acceleration) / old_speed,
-        dot(after.velocity, now.acceleration) / speed,
-    )
-    to_speed = crossing(old_speed, old_gain, speed, gain, step_s, finish.speed_m_s)
-    is_slow = (old_speed > finish.speed_m_s) & (speed <= finish.speed_m_s) & (to_speed <= share)
-    status, share = where(is_slow, _ARRIVED, status), where(is_slow, to_speed, share)
+    has_slowed = (old_speed > finish.speed_m_s) & (speed <= finish.speed_m_s)
+    share, old = fill(speed, 1.0), before.instant
+    if any_lane(is_down | has_slowed):
+        to_ground = crossing(
+            old.altitude_m, old.climb_m_s, now.altitude_m, now.climb_m_s, step_s, finish.ground_altitude_m
+        )
+        status = where(is_down, _FELL_SHORT if finish.speed_m_s > 0.0 else _ARRIVED, status)
+        share = where(is_down, to_ground, share)
+        old_gain = dot(before.velocity, old.acceleration) / old_speed
+        gain = dot(after.velocity, now.acceleration) / speed
+        to_speed = crossing(old_speed, old_gain, speed, gain, step_s, finish.speed_m_s)
+        is_slow = has_slowed & (to_speed <= share)
+        status, share = where(is_slow, _ARRIVED, status), where(is_slow, to_speed, share)
 
     every_value = length(now.acceleration) + after.heat_j_m2 + now.altitude_m
     is_broken = negate(every_value - every_value == 0.0) | (longest_step_s(now) < SHORTEST_STEP_S)

@@ -61,7 +61,7 @@ class Logged(NamedTuple):
 
 
 LOG_FIELDS = Logged._fields
-STEP_GROWTH = 4.0  # the longest step of a variable interval, over that of the shortest interval
+STEP_GROWTH = 2.0  # the longest step of a variable interval, over that of the shortest interval
 
 
 class LoopSettings(NamedTuple):

@@ -4,7 +4,7 @@ No model is fitted, so density and sensor noise, and effects that are even or ot
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,12 @@ _CLIPPED_TAIL = 0.005  # a few wild flights would otherwise own the variance
 Group = tuple[str, ...]
 
 
+class _Experiment(NamedTuple):
+    job: StudyJob
+    first: Cases
+    second: Cases
+
+
 def rank_drivers(job: StudyJob, pool: WorkerPool, progress: Progress) -> dict[str, Any]:
     """For each result that varies, the dispersions' shares of its variance, the largest first."""
     if not isinstance(job.source, Sampler):
@@ -32,8 +38,8 @@ def rank_drivers(job: StudyJob, pool: WorkerPool, progress: Progress) -> dict[st
     pairs = int(np.clip(job.source.count // 8, *_PAIR_LIMITS))
     independent = replace(job.source.dispersions, sampling="random")
     sampler = replace(job.source, dispersions=independent, count=2 * pairs)
-    experiment = StudyJob(job.model, sampler)
-    groups = _groups(sampler, sampler.cases(np.arange(pairs)))
+    first, second = map(sampler.cases, np.arange(2 * pairs).reshape(2, -1))
+    experiment, groups = _Experiment(job, first, second), _groups(sampler, first)
     if not groups:
         return {}
     swaps = [(), tuple(name for group in groups for name in group), *groups]
@@ -86,16 +92,16 @@ def _groups(sampler: Sampler, cases: Cases) -> list[Group]:
     return groups
 
 
-def _fly_swapped(experiment: StudyJob, swapped: Group) -> Columns:
-    """The first half of the experiment's cases, with the swapped dispersions of the second half."""
-    first, second = map(experiment.source.cases, np.arange(experiment.source.count).reshape(2, -1))
+def _fly_swapped(experiment: _Experiment, swapped: Group) -> Columns:
+    """The first cases, with the swapped dispersions of the second."""
+    job, first, second = experiment
     cases = Cases(
         {name: (second if name in swapped else first).values[name] for name in first.values},
         (second if DENSITY_NOISE in swapped else first).density_noise,
         (second if SENSOR_NOISE in swapped else first).sensor_seed,
     )
-    flown = fly_and_judge(experiment.model, cases)
-    names = (*_ranked_results(experiment), "success")
+    flown = fly_and_judge(job.model, cases)
+    names = (*_ranked_results(job), "success")
     return {name: flown[name] for name in names} | {"arrived": flown["status"] == "arrived"}
 
 

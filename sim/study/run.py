@@ -44,7 +44,7 @@ def complete_study(
     summary |= summarize(table, job.model.goal, job.model.results.within(table.names), workers)
     if ground := job.model.ground:
         summary["ellipses"] = landing_ellipses(table, job.model.results.end_axes, ground)
-    summary["perfect_sensors"] = miss_with_perfect_sensors(job)
+    summary["perfect_sensors"] = miss_with_perfect_sensors(job, pool)
     summary["drivers"] = rank_drivers(job, pool, progress)
     folder.stage({SUMMARY: (json.dumps(summary, indent=2) + "\n").encode()})
     folder.save()

@@ -1,6 +1,7 @@
 """The command line. Each command is a small module that imports its heavy work only when it runs."""
 
 import atexit
+import gc
 import os
 import signal
 import sys
@@ -18,6 +19,8 @@ from skipline.cli.pipeline import corridor, fit, fly
 from skipline.cli.solve import footprint, solve
 from skipline.cli.studies import montecarlo, replay, report
 from skipline.cli.verify import verify
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make millions that live on, and each collection scans them
 
 COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
     init,
@@ -44,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # A plain kill, as batch systems send, cleans up as Ctrl-C does.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         _exit(run(COMMANDS, sys.argv[1:]))
     return run(COMMANDS, arguments)
 
@@ -55,4 +59,5 @@ def _exit(status: int) -> NoReturn:
         with suppress(OSError):
             sys.stdout.flush()
         os._exit(status)
+    gc.freeze()  # so that Python's shutdown does not scan them either
     sys.exit(status)

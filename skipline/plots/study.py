@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -21,13 +22,16 @@ BLUE, ORANGE, RED, GREY, PALE = "#1f6fb2", "#e08a1e", "#c62828", "#555555", "#dd
 
 _WIDTH_IN = 11.0
 _DPI = 120
+_COMPRESSION = 3  # of 9; more takes much longer and saves little
 _BARS = 6
 _WILD_MISS = 10.0  # tolerances
 
 
 def png(figure: Figure) -> bytes:
+    """Straight from the canvas: `savefig` would lay the figure out twice."""
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DPI)
+    figure.set_dpi(_DPI)
+    FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": _COMPRESSION})
     return image.getvalue()
 
 
@@ -88,7 +92,9 @@ def misses_figure(
             ordered = np.sort(np.abs(arrived[column]))
             beyond = 1 - np.arange(len(ordered)) / len(cases["status"])  # failed flights never drop out
             axes.plot(field.convert(ordered), beyond, color=colour, label=label, drawstyle="steps-pre")
-        axes.set(xlabel=f"|{field.label}| ({field.unit})", ylabel="Share of flights beyond", yscale="log")
+        axes.set(xlabel=f"|{field.label}| ({field.unit})", ylabel="Flights beyond (%)", yscale="log")
+        axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}")
+        axes.minorticks_off()
         axes.set_xlim(left=0)
         if is_wild:
             axes.set_xscale("symlog", linthresh=_decade_above(allowed[name]))
