@@ -6,7 +6,7 @@ LOWEST ?= .venv-lowest
 # The default law also flies lunar-return-stress, whose air and lift vary twice as much.
 STRESS_SPANS := --set corridor.drag_span="50 %" --set corridor.lift_to_drag_span="24 %"
 
-.PHONY: run test lint benchmarks laws rivals lowest nudged
+.PHONY: run test lint docs benchmarks results laws rivals lowest nudged
 
 run: $(VENV)/has-skipline
 	$(BIN)/python run_montecarlo.py $(ARGS)
@@ -22,6 +22,13 @@ lint: $(VENV)/has-dev
 
 benchmarks: $(VENV)/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build
+
+# Measures again, and writes the tables and pictures of the manual and the README.
+results: $(VENV)/has-benchmarks
+	$(BIN)/python -m benchmarks.results $(ARGS)
 
 # Runs the main commands on the lowest declared version of each dependency. Those need Python 3.11 or 3.12.
 lowest: $(LOWEST)/has-lowest

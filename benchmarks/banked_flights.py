@@ -16,7 +16,6 @@ from sim.banked.pilots import OwnPiloting
 from sim.sampling import Sampler
 from skipline.vehicles.kind import vehicle_of
 
-_SCENARIO = "apollo-11"
 _CASES, _SCALAR_CASES = 2048, 128
 
 
@@ -34,7 +33,7 @@ class _Scalar(OwnPiloting):
 
 
 def measure() -> dict[str, float]:
-    scenario = skipline.load_scenario(_SCENARIO)
+    scenario = skipline.load_scenario("apollo-11")
     model = vehicle_of(scenario).model()
     assert isinstance(model, BankedModel) and isinstance(model.piloting, OwnPiloting)
     assert isinstance(model.piloting.pilot, Loaded)
@@ -44,7 +43,7 @@ def measure() -> dict[str, float]:
     scalar_heat_j_m2 = scalar.fly(sampler.cases(np.arange(_SCALAR_CASES)))["heat_j_m2"]
 
     peer, interval_s = (
-        BankedHeyoka(_SCENARIO, float(flown["flight_time_s"].mean())),
+        BankedHeyoka(scenario, float(flown["flight_time_s"].mean())),
         model.settings.interval_s,
     )
     error = peer.our_error()

@@ -1,4 +1,4 @@
-"""Bytes, time per call and agreement with Python of the exported lunar-return law. Needs gcc and binutils."""
+"""Bytes, time per call and agreement with Python of exported laws. Needs gcc and binutils."""
 
 import shutil
 import subprocess
@@ -70,8 +70,15 @@ def measure() -> dict[str, float]:
             folder = Path(scratch)
             skipline.export(out=folder, precision=precision)
             found = compiled_bytes(folder) | _timing(folder) | _flights(folder, precision)
+        found |= {f"banked_{name}": value for name, value in banked_sizes(precision).items()}
         figures |= {f"{precision}_{name}": value for name, value in found.items()}
     return figures
+
+
+def banked_sizes(precision: Precision) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch:
+        skipline.export("apollo-11", out=scratch, precision=precision)
+        return compiled_bytes(Path(scratch))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""heyoka on a banked capsule's bare equations: exponential air, one bank, fixed coefficients, no radiation."""
+"""heyoka on a banked capsule's bare equations: exponential air, one bank, fixed coefficients."""
 
 import math
 
@@ -28,8 +28,8 @@ _BARE = {
 
 
 class BankedHeyoka(Heyoka):
-    def __init__(self, scenario: str, duration_s: float) -> None:
-        model = vehicle_of(skipline.load_scenario(scenario, _BARE)).model()
+    def __init__(self, scenario: skipline.BankedScenario, duration_s: float) -> None:
+        model = vehicle_of(scenario.with_overrides(_BARE)).model()
         assert isinstance(model, BankedModel)
         self._world, self._area_m2_kg = model.settings.world, model.area_over_mass_m2_kg
         position, velocity = cartesian(self._world.planet, model.entry, model.convention)

@@ -18,7 +18,7 @@ from skipline.units import FOOT_M, HEAT
 from skipline.vehicles.planar.setups import flight_setup
 
 DATA = Path(__file__).parents[1] / "data" / "lunar-return"
-LADDER = ((144, 0.2), (144, 1), (64, 1), (64, 2), (48, 2), (32, 2), (24, 2))  # terms, budget in deg
+LADDER = ((144, 1), (64, 1), (32, 2), (24, 2))  # terms, budget in deg
 DISPERSED_CASES = 10_000
 
 

@@ -88,7 +88,8 @@ class Collocation:
         # FATROP needs the variables in stages, and so a copy of each interval's last state. IPOPT does not.
         is_staged = solver == "fatrop"
         state = casadi.MX.sym("x", 3) if is_staged else entry / _SCALES
-        variables, guesses, conditions, cost = [state] * is_staged, [known[0, :3]] * is_staged, [], 0
+        variables, guesses = [state] * is_staged, [known[0, :3]] * is_staged
+        conditions, cost = [], casadi.MX(0)
         for start, length in zip(breaks[:-1], np.diff(breaks), strict=True):
             nodes = casadi.MX.sym("u", 4 * _DEGREE)
             defects, heat = interval(state, nodes, length)
@@ -101,13 +102,20 @@ class Collocation:
             if is_staged:
                 following = casadi.MX.sym("x", 3)
                 variables, guesses = [*variables, following], [*guesses, guess[-1, :3]]
-                conditions += [following - nodes[-4:-1], *[state - entry / _SCALES] * (start == breaks[0])]
+                conditions += [
+                    following - nodes[-4:-1],
+                    *[state - entry / _SCALES] * bool(start == breaks[0]),
+                ]
             conditions.append(defects)
             state = following
         target = np.array([problem.target.speed_m_s, problem.target.altitude_m]) / _SCALES[[0, 2]]
         equalities = casadi.vertcat(*conditions, state[[0, 2]] - target)
-        program = {"x": casadi.vertcat(*variables), "p": entry, "f": cost, "g": equalities}
-        options = {"print_time": False, "show_eval_warnings": False, "equality": [True] * equalities.numel()}
+        program: dict[str, Any] = {"x": casadi.vertcat(*variables), "p": entry, "f": cost, "g": equalities}
+        options: dict[str, Any] = {
+            "print_time": False,
+            "show_eval_warnings": False,
+            "equality": [True] * equalities.numel(),
+        }
         options |= _SOLVERS[solver] | (_COMPILED if is_compiled else {"expand": True})
         self._solver = casadi.nlpsol("peer", solver, program, options)
         first = self._solver(x0=np.concatenate(guesses), p=list(problem.entry), lbg=0, ubg=0)
@@ -153,8 +161,7 @@ def measure() -> dict[str, float]:
             if error_of(run()) <= 2 * our_error:
                 runs[f"{solver}_compiled" if is_compiled else solver] = run
         times_s = best_times_s(runs, rounds=5)
-        del run
-        runs.clear()
+        del run, runs  # CasADi removes its files as they go
     return {
         **{f"{name}_ms_per_optimum": 1e3 * time / _NEIGHBOURS for name, time in times_s.items()},
         "collocation_over_shooting": min(time for name, time in times_s.items() if name != "shooting")

@@ -1,7 +1,7 @@
-"""Pieces that error messages share."""
+"""Pieces of text that messages and pages share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 LONGEST_QUOTE = 80
 
@@ -20,3 +20,9 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     choices = list(choices)
     nearest = difflib.get_close_matches(str(word).lower(), choices, n=1)
     return f'did you mean "{nearest[0]}"?' if nearest else f"choose from {', '.join(choices)}"
+
+
+def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """All but the first column are set to the right."""
+    rule = ["---", *["---:"] * (len(headings) - 1)]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (headings, rule, *rows))

@@ -13,8 +13,8 @@ import pytest
 from skipline.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PYTHON_PAGES = ["tutorial.md", "studies.md", "continuation.md", "problems.md", "banked.md"]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PYTHON_PAGES = ["tutorials/first-study.md", "how-to/studies.md", "how-to/optima.md", "reference/banked.md"]
 
 
 def blocks(page, language):
@@ -33,7 +33,7 @@ def users_folder(tmp_path, monkeypatch):
     rows = [(km, 1.225 * 0.87**km) for km in range(0, 200, 5)]
     Path("my.csv").write_text("altitude (km),density (kg/m^3)\n" + "".join(f"{h},{rho}\n" for h, rho in rows))
     Path("my.dat").write_text("".join(f"{h} 250 1 {rho / 1000}\n" for h, rho in rows))
-    Path("my_law.py").write_text(blocks(ROOT / "docs" / "comparison.md", "python")[0])
+    Path("my_law.py").write_text(blocks(ROOT / "docs" / "how-to" / "compare.md", "python")[0])
     Path("data").symlink_to(ROOT / "data")
     Path("examples").symlink_to(ROOT / "examples")
 
@@ -47,8 +47,10 @@ def test_commands_run(page, users_folder):
 @pytest.mark.parametrize("name", PYTHON_PAGES)
 def test_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (example,) = blocks(ROOT / "docs" / name, "python")
-    exec(example, {})
+    examples = blocks(ROOT / "docs" / name, "python")
+    assert examples
+    for example in examples:
+        exec(example, {})
 
 
 def test_long_commands_use_options_that_exist(capsys):

@@ -12,6 +12,7 @@ from guidance.runtime.formats import Format
 
 STORED = Path(__file__).parent / "fixtures" / "v1"
 BANKED = STORED.with_name("v2")  # version 2 of the law, the study and the design stages
+THIRD = STORED.with_name("v3")  # version 3 of the law and the design stages, and 1 of a comparison's stages
 
 
 @pytest.fixture
@@ -123,3 +124,21 @@ def test_a_study_and_a_design_of_version_2_go_on(tmp_path):
         stored / "scenario.toml", out=stored / "small.law", progress=lambda *step: tasks.append(step)
     )
     assert tasks == [] and law.model.settings == skipline.load_law(BANKED / "small.law").model.settings
+
+
+def test_a_law_and_a_design_of_version_3_go_on(tmp_path):
+    stored, tasks = Path(shutil.copytree(THIRD, tmp_path / "v3")), []
+    flown = skipline.fly(stored / "scenario.toml", law=stored / "small.law")
+    assert flown.heat_j_m2 == pytest.approx(341_413_856, rel=1e-4)
+    law = skipline.design(
+        stored / "scenario.toml", out=stored / "small.law", progress=lambda *step: tasks.append(step)
+    )
+    assert tasks == [] and law.model.limiter == (0.985, 1.0)
+
+
+def test_an_unfinished_comparison_is_read_and_not_mixed_with_flights_of_other_code(tmp_path):
+    out = Path(shutil.copytree(THIRD / "comparison", tmp_path / "comparison"))
+    with pytest.raises(skipline.InputError, match="--resume"):
+        skipline.load_comparison(out)
+    resumed = skipline.compare(out=out, resume=True)
+    assert resumed.table.index.tolist() == ["lunar-return:fixed", "report"] and len(resumed.cases) == 16

@@ -1,4 +1,4 @@
-"""One station's polynomial, fitted to values and gradients. Equation numbers are the report's."""
+"""One station's polynomial, fitted to values and gradients. Equations: Scharmack and Ward (1966)."""
 
 from typing import NamedTuple
 

@@ -113,7 +113,7 @@ def _check_data(paths: Columns, degree: int) -> None:
     count, at_entry = len(np.unique(paths["arc"])), int((paths["range_m"] == 0).sum())
     if count != at_entry or paths["log_drag_scale"].any() or paths["log_lift_to_drag_scale"].any():
         raise InputError(
-            "the report's law is fitted to whole, undisturbed optima, and this data has kicks or varied "
+            "the law of 1966 is fitted to whole, undisturbed optima, and this data has kicks or varied "
             "aerodynamics; map a list of entries with skipline corridor --entries"
         )
     terms = math.comb(degree + STATES, STATES)  # (3.35)

@@ -1,4 +1,4 @@
-"""The key references of docs/scenarios.md and docs/banked-keys.md, made from the sections themselves.
+"""The key references of the manual's scenarios.md and banked.md, made from the sections themselves.
 
 After changing a key, run `python -m skipline.scenario.reference`.
 """
@@ -85,5 +85,6 @@ def _default(name: str, key: Key, section: type[Section]) -> str:
 
 
 if __name__ == "__main__":
-    for page, kind in ((Path("docs/scenarios.md"), Scenario), (Path("docs/banked-keys.md"), BankedScenario)):
+    for name, kind in (("scenarios.md", Scenario), ("banked.md", BankedScenario)):
+        page = Path("docs/reference", name)
         page.write_text(page.read_text("utf-8").partition(HEADING)[0] + key_reference(kind), "utf-8")

@@ -108,7 +108,28 @@ def test_the_dispersed_heat_is_within_a_tenth_of_a_percent_of_each_cases_optimum
 
 def test_the_crew_law_holds_10_g_and_arrives():
     flown = fly_dispersed("crew-10g", 20_000)
-    assert (flown["success"] & (flown["peak_load_g"] <= 10.2)).mean() >= 0.99
+    assert (flown["success"] & (flown["peak_load_g"] <= 10.0)).mean() >= 0.999
+
+
+def test_the_crew_law_does_not_ring_when_its_limiter_lets_go():
+    scenario = skipline.load_scenario("crew-10g")
+    released = Path(__file__).parents[1] / "fixtures" / "recorded" / "crew-10g.law"
+
+    def swings_deg(law):
+        """For each of the hardest flights, the third largest turn back of the control from cycle to cycle."""
+        model = PlanarModel(flight_setup(scenario, law), scenario.tolerance())
+        cases = Sampler(scenario.study_dispersions(), model.inputs, 0, 2000).cases(np.arange(2000))
+        for index in np.argsort(-model.fly(cases)["peak_load_g"])[:20]:
+            history = model.history(cases[[index]])
+            steps = np.diff(history["control_deg"][::2])[history["load_g"][::2][1:] > 8]
+            yield np.sort(np.minimum(abs(steps[1:]), abs(steps[:-1])) * (steps[1:] * steps[:-1] < 0))[-3]
+
+    assert max(swings_deg("crew-10g")) < 2 and max(swings_deg(released)) > 10
+
+
+def test_with_doubled_dispersions_no_flight_misses_wildly():
+    flown = fly_dispersed("lunar-return-stress", 10_000)
+    assert (flown["status"] == "arrived").all() and np.abs(flown["speed_error_m_s"]).max() < 100
 
 
 def test_the_crew_law_is_within_one_percent_of_the_constrained_optimum(tmp_path):

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skipline
+from benchmarks.results.pages import with_table
 from fits.chebyshev import orders_up_to
 from fits.planar.corridor_law import training_arcs
 from fits.report.polynomials import Polynomial, fit_polynomial, least_singular_rows
@@ -144,8 +145,9 @@ def test_what_cannot_be_fitted_is_refused(data, tmp_path, change, options, messa
 
 
 def test_the_page_holds_the_present_table():
-    page, table = (DATA.parents[1] / "docs" / "report.md").read_text("utf-8"), report_page.flights_table()
+    page, table = (
+        (DATA.parents[1] / "docs" / "explanation" / "law-of-1966.md").read_text("utf-8"),
+        report_page.flights_table(),
+    )
     assert "\n".join(table.splitlines()[:3]) in page  # later rows depend on rounding
-    assert report_page.with_table(report_page.with_table(page, "flights", "new"), "flights", table).count(
-        "\n"
-    ) == page.count("\n")
+    assert with_table(with_table(page, "flights", "new"), "flights", table).count("\n") == page.count("\n")

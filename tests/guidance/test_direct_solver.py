@@ -219,7 +219,7 @@ def test_no_extrapolation():
 
 
 def test_the_manual_example_gives_what_it_says():
-    page = (Path(__file__).parents[2] / "docs" / "direct-solver.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "how-to" / "optima.md").read_text(encoding="utf-8")
     names = {}
-    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], names)
+    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[-1], names)
     assert names["solution"].duration == pytest.approx(25, rel=1e-4)

@@ -83,6 +83,15 @@ def test_halving_the_step_changes_the_heat_by_under_a_hundredth_of_a_percent(lun
     assert 0 < np.abs(halved["heat_j_m2"] / whole["heat_j_m2"] - 1).max() < 1e-4
 
 
+def test_a_variable_interval_takes_fewer_steps_and_each_flight_its_own(lunar, lunar_setup):
+    varied, cases = replace(lunar_setup, longest_interval_s=8.0), dispersed(lunar, 40)
+    flown, finer = fly_cases(varied, cases), fly_cases(replace(varied, steps_per_interval=4), cases)
+    np.testing.assert_allclose(flown["heat_j_m2"], finer["heat_j_m2"], rtol=2e-5)
+    alone, history = fly_history(varied, cases[[7]])
+    assert alone["heat_j_m2"][0] == flown["heat_j_m2"][7] == pytest.approx(history["heat_j_m2"][-1])
+    assert len(history["time_s"]) < 0.8 * len(fly_history(lunar_setup, cases[[7]])[1]["time_s"])
+
+
 def test_the_actuator_is_a_first_order_lag_with_a_rate_limit(lunar_setup):
     capsule = plain_capsule(lunar_setup.problem.vehicle, lag_s=0.7)
     exact = solve_ivp(lambda t, u: (0.2 + 0.6 * t - u) / 0.7, (0, 0.5), [-0.1], rtol=1e-10, atol=1e-12).y[

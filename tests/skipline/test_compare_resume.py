@@ -96,7 +96,7 @@ def test_a_banked_capsule_meets_both_rivals_by_default(tmp_path, capsys):
 
 
 def test_the_manuals_banked_function_flies(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "comparison.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "how-to" / "compare.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     Path("my_law.py").write_text(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0])
     result = skipline.compare("msl", out="out", laws=["my_law.py:bank", "msl:fixed"], cases=20, optimal=0)

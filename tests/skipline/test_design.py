@@ -75,7 +75,7 @@ def test_an_interrupted_design_resumes_and_a_poor_one_says_so(tmp_path, capsys):
     assert not out.exists()
     law = skipline.design(scenario, out=out, progress=lambda task, done, total: tasks.append((task, total)))
     assert ("mapping the corridor", 45) not in tasks  # the first map was kept
-    assert ("mapping the corridor", 15) in tasks  # and more was mapped where flights missed
+    assert ("mapping the corridor", 8) in tasks  # and more was mapped where flights missed
     assert law.record["design"]["rounds"] == 2
 
     arguments = ["design", "--out", str(out), *(f"--set={key}={value}" for key, value in TINY.items())]

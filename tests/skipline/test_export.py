@@ -217,7 +217,7 @@ def test_a_full_disk_leaves_nothing(tmp_path, monkeypatch):
 
 
 def test_the_manual_examples_run(tmp_path, monkeypatch):
-    page = (ROOT / "docs" / "export.md").read_text("utf-8")
+    page = (ROOT / "docs" / "how-to" / "export.md").read_text("utf-8")
     python, program = (
         re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1] for language in ("python", "c")
     )

@@ -8,7 +8,7 @@ from skipline.readers.entries import read_entries
 from skipline.scenario import BankedScenario, Scenario, builtin_names, differing_keys
 from skipline.scenario.reference import key_reference
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 SCENARIOS, ATMOSPHERES = ((DOCS / name).read_text("utf-8") for name in ("scenarios.md", "atmospheres.md"))
 
 
@@ -18,7 +18,7 @@ def examples(language):
 
 def test_the_key_reference_is_current():
     assert SCENARIOS.endswith(key_reference()), "run python -m skipline.scenario.reference"
-    assert (DOCS / "banked-keys.md").read_text("utf-8").endswith(key_reference(BankedScenario))
+    assert (DOCS / "banked.md").read_text("utf-8").endswith(key_reference(BankedScenario))
 
 
 def test_every_key_and_builtin_is_described():

@@ -17,7 +17,7 @@ from skipline.readers.entries import read_entries
 from skipline.scenario import KINDS
 from skipline.scenario.problems.reference import key_reference
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 
 
 def test_a_limit_chooses_the_direct_method(tmp_path, capsys):
@@ -120,6 +120,6 @@ def test_the_pages_are_current():
     validation, problems = ((DOCS / name).read_text("utf-8") for name in ("validation.md", "problems.md"))
     assert re.findall(r"^## .*\(`(.*)`\)$", validation, re.MULTILINE) == [group.name for group in GROUPS]
     assert problems.endswith(key_reference()), (
-        "run python -m skipline.scenario.problems.reference docs/problems.md"
+        "run python -m skipline.scenario.problems.reference docs/reference/problems.md"
     )
     assert all(key.field.description for kind in KINDS for key in kind.dotted_keys().values())

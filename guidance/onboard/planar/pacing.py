@@ -1,4 +1,4 @@
-"""The variable guidance interval that the report recommends (IV.B): long while little is happening."""
+"""The variable guidance interval of Scharmack and Ward (IV.B): long while little is happening."""
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula

@@ -21,7 +21,7 @@ class ControlSolution:
     states: dict[str, Floats] = field(repr=False)
     controls: dict[str, Floats] = field(repr=False)
     costates: dict[str, Floats] = field(repr=False)
-    """d(cost to go) / d(state)."""
+    """d(cost to go) / d(state). They jump where a state constraint becomes active."""
     final_sensitivities: dict[str, float]
     """d(cost) / d(final value), for each state whose final value is fixed."""
     hamiltonian: Floats = field(repr=False)
@@ -33,6 +33,7 @@ class ControlSolution:
     constraint_violation: float
     """Largest relative excess over a path constraint or bound, between the nodes too."""
     iterations: int
+    """Of IPOPT, over all meshes."""
     _curve: Curve = field(repr=False)
 
     def at(self, time: ArrayLike) -> dict[str, Floats]:

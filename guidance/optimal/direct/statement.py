@@ -17,13 +17,18 @@ class Variable:
     """A state, a control, a constant parameter or a free duration. Whatever is left out is free."""
 
     initial: float | None = None
+    """A fixed value at the start."""
     final: float | None = None
+    """A fixed value at the end."""
     lower: float = -math.inf
+    """A bound along the whole path."""
     upper: float = math.inf
+    """A bound along the whole path."""
     guess: ArrayLike | None = None
-    """One value, or several evenly spaced in time. By default a line from `initial` to `final`."""
+    """One value, or several evenly spaced in time. By default a line from `initial` to `final`, else the
+    middle of the bounds, else 0."""
     scale: float | None = None
-    """The size of a typical change. By default taken from the guess."""
+    """The size of a typical change. By default taken from the guess, and then from each solution."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +39,9 @@ class ControlProblem:
     attribute. These are CasADi symbols: use arithmetic and the functions of `casadi`, not `math` or `if`.
     `rates` returns each state's derivative by name. The constraint functions return named comparisons,
     such as `{"load": s.drag <= 4}`, made with `<=`, `>=` or `==`.
+
+    `states`, `controls` and `parameters` are `Variable`s by name. A parameter is a constant that the solver
+    chooses. `duration` is a number, or a `Variable` with a guess if it is free. Give either cost, or both.
     """
 
     states: Mapping[str, Variable]

@@ -13,7 +13,7 @@ from sim.banked.rivals.brief import Brief, Rival
 from sim.banked.rivals.plugged import PluggedPiloting
 
 _NMI_M = 1852.0
-_LONGEST_NMI = 2500.0
+_LONGEST_NMI = 2500.0  # from here on a mission counts as a long skip
 _LIFT_TO_DRAG = (0.25, 0.4)
 
 
@@ -45,8 +45,8 @@ def beyond_apollo(brief: Brief) -> str | None:
     range_nmi, (least, most) = brief.mission.range_m / _NMI_M, _LIFT_TO_DRAG
     if range_nmi > _LONGEST_NMI:
         return (
-            f"This mission is beyond its design: it flies {range_nmi:,.0f} nmi, "
-            f"and Apollo's logic was made for up to {_LONGEST_NMI:,.0f}."
+            f"This mission is beyond its design: it is a long skip of {range_nmi:,.0f} nmi, "
+            "where Apollo 11 flew about 1,500."
         )
     if not least <= brief.lift_to_drag <= most:
         return (

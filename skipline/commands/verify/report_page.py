@@ -1,13 +1,8 @@
-"""Writes the tables of docs/report.md.
-
-Run `python -m skipline.commands.verify.report_page data/report docs/report.md`.
-"""
+"""The tables of the manual's page on the law of 1966, which `make results` writes."""
 
 import ctypes
 import math
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +11,7 @@ from fits.law import Law
 from fits.report.report_law import STYLES, ReportPlan, fit_stations
 from guidance.onboard.planar.alternatives.interface import Inputs
 from guidance.onboard.plugin import Plugin
-from skipline.commands.corridor import Corridor, load_corridor
+from skipline.commands.corridor import Corridor
 from skipline.commands.fit import fit
 from skipline.commands.verify.report_law import (
     INTERVALS_S,
@@ -26,6 +21,7 @@ from skipline.commands.verify.report_law import (
     printed_outcomes,
 )
 from skipline.laws import load_law
+from skipline.wording import markdown_table
 
 _POINTER = ctypes.POINTER(ctypes.c_double)
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, _POINTER, _POINTER, _POINTER)
@@ -39,11 +35,11 @@ def flights_table() -> str:
         [f"{printed.case:g}", *_cells(printed), *_cells(ours)]
         for printed, ours in zip(printed_outcomes(), flown_outcomes(load_law("report")), strict=True)
     )
-    return _table(["Case", *headings], rows)
+    return markdown_table(["Case", *headings], rows)
 
 
 def fits_table(data: Corridor) -> str:
-    rows = [["The report, as printed", *[""] * len(_MEASURES), *_flight_cells(printed_outcomes())]]
+    rows = [["Scharmack and Ward, as printed", *[""] * len(_MEASURES), *_flight_cells(printed_outcomes())]]
     variants = [(style, ReportPlan.degree) for style in STYLES] + [
         (STYLES[0], degree) for degree in (3, 4, 6)
     ]
@@ -56,7 +52,7 @@ def fits_table(data: Corridor) -> str:
             name, measures = f"{name}, law file", [""] * len(_MEASURES)
         rows.append([name, *measures, *_flight_cells(flown)])
     headings = ["Fit", "Largest error", "Largest mean", "Median deviation", "Largest deviation"]
-    return _table([*headings, "Arrive at 2 s", "At 2 or 0.5 s", "Median ΔJ"], rows)
+    return markdown_table([*headings, "Arrive at 2 s", "At 2 or 0.5 s", "Median ΔJ"], rows)
 
 
 def unconverted_outcomes(data: Corridor, law: Law) -> list[Outcome]:
@@ -66,7 +62,7 @@ def unconverted_outcomes(data: Corridor, law: Law) -> list[Outcome]:
 
 
 def _control_generator(data: Corridor, law: Law) -> Callable[[Any, Any, Any], float]:
-    """Report IV.A.3, with (Scharmack and Ward 3.26) for multipliers."""
+    """Scharmack and Ward IV.A.3, with their (3.26) for multipliers."""
     problem, bounds = data.scenario.problem(), law.feedback.control_range
     fits, vehicle = fit_stations(data._data.paths, problem, ReportPlan(law.record["style"])), problem.vehicle
     range_m = problem.target.range_m
@@ -105,20 +101,3 @@ def _flight_cells(outcomes: Sequence[Outcome]) -> list[str]:
     intervals = arrivals(outcomes, "interval_s")
     heat = np.median(arrivals(outcomes, _ERRORS[0]) or [math.nan])
     return [str(intervals.count(INTERVALS_S[0])), str(len(intervals)), f"{heat:.0f}"]
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    rule = ["---", *["---:"] * (len(headings) - 1)]
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in (headings, rule, *rows))
-
-
-def with_table(page: str, name: str, table: str) -> str:
-    """The page with the block after the comment `<!-- name -->` replaced."""
-    before, marker, after = page.partition(f"<!-- {name} -->\n")
-    return before + marker + table + "\n\n" + after.partition("\n\n")[2]
-
-
-if __name__ == "__main__":
-    path = Path(sys.argv[2])
-    text = with_table(path.read_text("utf-8"), "flights", flights_table())
-    path.write_text(with_table(text, "fits", fits_table(load_corridor(sys.argv[1]))), "utf-8")

@@ -1,4 +1,4 @@
-"""Checks as text, for the screen and for docs/validation.md."""
+"""Checks as text, for the screen and for docs/reference/validation.md."""
 
 import math
 import textwrap

@@ -1,6 +1,6 @@
-"""The key reference of docs/problems.md, made from the sections and the built-in files.
+"""The key reference of docs/reference/problems.md, made from the sections and the built-in files.
 
-After changing a key, run `python -m skipline.scenario.problems.reference docs/problems.md`.
+After changing a key, run `python -m skipline.scenario.problems.reference docs/reference/problems.md`.
 """
 
 import sys

@@ -1,0 +1,1 @@
+"""Measuring what the manual claims, and writing its tables."""

@@ -1,0 +1,37 @@
+"""Planar designs for capsules and planets unlike those of 1966."""
+
+import time
+from pathlib import Path
+
+import skipline
+from benchmarks.results.pages import ROOT, put_table
+from skipline.wording import markdown_table
+
+_HEADINGS = (
+    "Scenario",
+    "Held-out entries that pass (%)",
+    "Entry angles served (deg)",
+    "Entry speeds served (m/s)",
+    "Dispersed success (%)",
+    "Rounds",
+    "Time (s)",
+)
+
+
+def write(scratch: Path) -> None:
+    rows = []
+    for path in sorted((ROOT / "examples" / "planar").glob("*.toml")):
+        began_s = time.perf_counter()
+        found = skipline.design(path, out=scratch / f"{path.stem}.law").record["design"]
+        rows.append(
+            [
+                f"`{path.stem}`",
+                f"{found['held_out_passed_percent']:.1f} of {found['held_out_entries']:,}",
+                "{:.2f} to {:.2f}".format(*found["domain_entry_flight_path_angle_deg"]),
+                "{:,.0f} to {:,.0f}".format(*found["domain_entry_speed_m_s"]),
+                f"{found['dispersed_success_percent']:.1f}",
+                str(found["rounds"]),
+                f"{time.perf_counter() - began_s:.0f}",
+            ]
+        )
+        put_table("designs", markdown_table(_HEADINGS, rows))
