@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from guidance.runtime.errors import InputError
@@ -23,7 +24,8 @@ class Stages(ResumableFolder):
     ) -> None:
         """Refuse, touching nothing, unless this run may keep its stages here."""
         if self.has_record() and resume:
-            self._check_unchanged(manifest, self.manifest())
+            stored = self.manifest()  # what other code has flown is not refused, but flown again
+            self._check_unchanged(replace(manifest, code_digest=stored.code_digest), stored)
         elif self.has_record() and not overwrite:
             raise InputError(
                 f"{self.path.parent} holds an unfinished comparison; "
