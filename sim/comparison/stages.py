@@ -9,6 +9,7 @@ from pathlib import Path
 from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import COMPARISON_STAGES
 from guidance.runtime.formats import check_shape, parse_json
+from guidance.runtime.input_files import release_input
 from sim.study.chunks import Chunks
 from sim.study.folder import ResumableFolder
 from sim.study.manifest import Manifest
@@ -22,11 +23,11 @@ class Stages(ResumableFolder):
     def check_run(
         self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool, overwrite: bool
     ) -> None:
-        """Refuse, touching nothing, unless this run may keep its stages here."""
+        """Refuse, touching nothing, unless this run may keep its stages here. The same run may restart."""
         if self.has_record() and resume:
             stored = self.manifest()  # what other code has flown is not refused, but flown again
             self._check_unchanged(replace(manifest, code_digest=stored.code_digest), stored)
-        elif self.has_record() and not overwrite:
+        elif self.has_record() and not overwrite and manifest.changes_from(self.manifest()):
             raise InputError(
                 f"{self.path.parent} holds an unfinished comparison; "
                 "add --resume to finish it or --overwrite to replace it"
@@ -36,7 +37,7 @@ class Stages(ResumableFolder):
     def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
         """After `check_run`, under the lock."""
         if not (resume and self.has_record() and self.manifest().code_digest == manifest.code_digest):
-            self.chunks.remove()
+            self._clear_work()
             self.stage(inputs)
             self.commit(lambda ledger: self._record(manifest, ledger), clearing=True)
 
@@ -54,9 +55,15 @@ class Stages(ResumableFolder):
     def discard(self) -> None:
         """Under the lock. A file that was edited is set aside."""
         manifest = self.manifest()
-        self.chunks.remove()
+        self._clear_work()
         self.commit(lambda ledger: self._record(manifest, ledger), clearing=True)
         self.record_path.unlink()
+
+    def _clear_work(self) -> None:
+        """A resumed run has read its inputs from the copies here, which are the stages' own to replace."""
+        self.chunks.remove()
+        for name in self.ledger():
+            release_input(self.path / name)
 
     def remove_if_empty(self) -> None:
         with suppress(OSError):

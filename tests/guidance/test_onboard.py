@@ -11,11 +11,11 @@ from scipy.integrate import quad, solve_ivp
 from guidance.model.forces import Forces
 from guidance.model.planar.equations import Aerodynamics
 from guidance.model.planar.problem import Planet
-from guidance.model.planar.state import State, rates_under
+from guidance.model.planar.state import State, advanced, rates_under
 from guidance.onboard.estimator import FilterTuning, first_estimate, update_drag, update_lift_to_drag
 from guidance.onboard.hold import extended, held_control, steady_hold
 from guidance.onboard.planar.limiter import limited
-from guidance.onboard.planar.navigator import Reading, navigate, predict
+from guidance.onboard.planar.navigator import Reading, navigated_rates, predict
 from guidance.onboard.predictor import adams_weights, even_weights
 
 EARTH = Planet(6.371e6, 9.81)
@@ -82,9 +82,9 @@ def test_the_navigator_converges_at_fourth_order():
         state, rates = start, rates_under(EARTH, start, forces(0))
         for time in np.arange(0, 40, step):
             mean = Forces(*(quad(lambda t, i=i: forces(t)[i], time, time + step)[0] / step for i in range(2)))
-            state, rates = navigate(
-                EARTH, state, rates, forces(time), Reading(mean, forces(time + step)), step
-            )
+            reading = Reading(mean, forces(time + step))
+            state = advanced(state, navigated_rates(EARTH, state, rates, forces(time), reading, step), step)
+            rates = rates_under(EARTH, state, reading.latest)
         return abs(state.altitude - exact.y[2, -1])
 
     assert math.log2(error(2.0) / error(1.0)) == pytest.approx(4, abs=0.3)

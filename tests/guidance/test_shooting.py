@@ -10,7 +10,7 @@ from independent import BTU_FT2, FOOT, MILE, in_report_units, replayed
 import skipline
 from guidance.model.planar.problem import EntryState
 from guidance.optimal.shooting import canonical
-from guidance.optimal.shooting.constants import START, with_aerodynamics_scaled
+from guidance.optimal.shooting.constants import SIZE, START, with_aerodynamics_scaled
 from guidance.optimal.shooting.continuation import adams_weight
 from guidance.optimal.shooting.derive import canonical_source
 from guidance.optimal.shooting.solver import solve_optimum
@@ -22,7 +22,11 @@ def test_the_committed_equations_are_what_sympy_derives():
     fresh = {"__name__": "fresh"}
     exec(canonical_source(), fresh)
     random = np.random.default_rng(0)
-    constants, air, point = random.uniform(0.5, 1.0, 22), random.uniform(-1, 1, 3), random.uniform(0.5, 1, 6)
+    constants, air, point = (
+        random.uniform(0.5, 1.0, SIZE),
+        random.uniform(-1, 1, 3),
+        random.uniform(0.5, 1, 6),
+    )
     ours, theirs = np.zeros((2, canonical.TERMS))
     canonical.canonical_terms(constants, air, point, ours)
     fresh["canonical_terms"](constants, air, point, theirs)

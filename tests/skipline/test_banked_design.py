@@ -5,7 +5,7 @@ import pytest
 
 import skipline
 from sim.study.manifest import MAX_SEED
-from skipline.commands.design import banked
+from skipline.vehicles.banked import tuning
 
 SMALL = {"corridor.cases": 100, "design.rounds": 2, "design.trial_entries": 64, "design.pass_rate": "90 %"}
 OTHER_LANDER = {"vehicle.mass": "2000 kg", "target.longitude": "137.6 deg", "guidance.law": "none"}
@@ -16,8 +16,8 @@ def designed(tmp_path_factory):
     scenario, seeds = skipline.load_scenario("msl", SMALL | OTHER_LANDER), []
     out = tmp_path_factory.mktemp("design") / "mine.law"
     with pytest.MonkeyPatch.context() as patch:
-        sampler = banked.Sampler
-        patch.setattr(banked, "Sampler", lambda *given: seeds.append(given[2]) or sampler(*given))
+        sampler = tuning.Sampler
+        patch.setattr(tuning, "Sampler", lambda *given: seeds.append(given[2]) or sampler(*given))
         return scenario, skipline.design(scenario, out=out), out, seeds
 
 

@@ -191,12 +191,13 @@ def test_every_folder_has_the_one_lock(command, capsys):
 def test_what_a_killed_comparison_leaves_goes_with_the_next_run():
     killed = subprocess.run([sys.executable, "-c", KILLED_AT, "out"], check=False)
     assert killed.returncode == -signal.SIGKILL
-    assert not [path for path in Path("out").iterdir() if path.is_dir()]
+    assert [path.name for path in Path("out").iterdir() if path.is_dir()] == ["unfinished"]
     Path("out/.comparison-k2j4_x9a").mkdir()  # as the first release left it
     Path("out/.comparison-k2j4_x9a/law-1.parquet").touch()
     Path("out/.notes.1.partial").write_text("mine")
     assert main(["compare", "--out", "out", *SMALL_COMPARISON]) == 0
     assert [path.name for path in Path("out").glob(".*")] == [".notes.1.partial"]
+    assert not Path("out/unfinished").exists()
 
 
 @pytest.mark.parametrize("renames_done", range(4))
@@ -230,7 +231,7 @@ def test_a_colon_in_a_relative_folder_is_no_uri():
         ("fly --history h.csv", "h.csv"),
         ("init new.toml", "new.toml"),
         ("export report --out c", "c/skipline.h"),
-        ("compare --law report -n 4 --optimal 0 --out c", "c/law-1.parquet"),
+        ("compare --law report -n 4 --optimal 0 --out c", "c/unfinished/inputs/scenario.toml"),
         ("montecarlo -n 4 --out s", "s/inputs/guidance.law"),
     ],
 )

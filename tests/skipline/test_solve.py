@@ -110,7 +110,7 @@ def test_verdicts(computed, options, passed):
 
 
 def test_the_report_cases_are_an_entry_list():
-    entries = read_entries(DOCS.parent / "examples" / "report_cases.csv")
+    entries = read_entries(DOCS.parents[1] / "examples" / "report_cases.csv")
     assert (entries.states == read_entries(CASES_FILE).states).all()
     assert len(entries.labels) == 31
     assert entries.states[0] == pytest.approx([10668, -5.75, 121920])

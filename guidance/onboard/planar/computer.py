@@ -182,10 +182,11 @@ def command(
         before_ramp, reach = last.before_ramp_rad, last.reach
     else:
         control, before_ramp, reach = _generate(loaded, navigation, ahead, last, work)
-    if loaded.load_smoothing_s > 0.0 and not is_first:
+    if loaded.load_smoothing_s > 0.0:
         lift, drag = navigation.sensed
         load_share = sqrt(lift * lift + drag * drag) * (1.0 / loaded.load_limit_m_s2)
-        control = smoothed(loaded.load_smoothing_s, load_share, last.hold.control_rad, control, interval)
+        smoothing_s = 0.0 if is_first else loaded.load_smoothing_s
+        control = smoothed(smoothing_s, load_share, last.hold.control_rad, control, interval)
     wanted = control
     if loaded.load_limit_m_s2 < math.inf:
         density = navigation.drag_ratio * exp(log_density(loaded.air, ahead.altitude))

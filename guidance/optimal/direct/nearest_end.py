@@ -43,7 +43,7 @@ def what_it_can_hold(problem: EntryProblem, speed_m_s: float, altitude_m: float)
     if abs(speed - target.speed_m_s) <= speed_m_s and abs(altitude - target.altitude_m) <= altitude_m:
         return None
     return (
-        f"the capsule cannot end within {speed_m_s:.3g} m/s and {altitude_m:.3g} m of the target; at its "
-        f"range the nearest that it comes is {speed:,.0f} m/s at {altitude:,.0f} m, where "
+        f"the target is unreachable: the capsule cannot end within {speed_m_s:.3g} m/s and "
+        f"{altitude_m:.3g} m of it; at its range the nearest that it comes is {speed:,.0f} m/s at {altitude:,.0f} m, where "
         f"{target.speed_m_s:,.0f} m/s at {target.altitude_m:,.0f} m is asked; move the target or the entry"
     )

@@ -56,7 +56,8 @@ class Comparison:
         """A row for each law, indexed by its name: the columns of comparison.csv."""
         import pandas as pd
 
-        return pd.DataFrame(flat_rows(self.summary)).set_index("law")
+        table = pd.DataFrame(flat_rows(self.summary)).set_index("law")
+        return table.assign(caveat=table.caveat.where(table.caveat.notna(), float("nan")))
 
     @cached_property
     def cases(self) -> "pd.DataFrame":
