@@ -49,7 +49,7 @@ class FlightSetup:
         loaded = self.law.loaded(self.interval_s, self.adaptive)
         loaded = loaded._replace(longest_interval_s=longest_s, plugin=self.plugin or loaded.plugin)
         steps = self.steps_per_interval * math.ceil(self.interval_s / LONGEST_STEP_S)
-        return LoopSettings(world, loaded, Finish.of(problem), steps)
+        return LoopSettings(world, loaded, Finish.of(problem), steps, float(self.interval_s))
 
 
 def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., object] = fly_in_lanes) -> Columns:

@@ -71,6 +71,7 @@ class LoopSettings(NamedTuple):
     loaded: Loaded
     finish: Finish
     steps_per_interval: int  # of the shortest
+    shortest_interval_s: float
 
 
 @formula
@@ -121,8 +122,7 @@ def _widened(extremes: Extremes, altitude_m: Real, start: Instant, mean: Instant
 @formula
 def _steps_in(flight: LoopSettings, interval_s: Real) -> Real:
     """An interval grows only while little happens, so its steps may grow too."""
-    shortest_s = flight.loaded.interval_s
-    return flight.steps_per_interval * -floor(1e-9 - interval_s * (1.0 / (STEP_GROWTH * shortest_s)))
+    return flight.steps_per_interval * -floor(1e-9 - interval_s * (1.0 / (STEP_GROWTH * flight.shortest_interval_s)))
 
 
 @formula

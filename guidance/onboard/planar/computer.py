@@ -183,7 +183,7 @@ def command(
     else:
         control, before_ramp, reach = _generate(loaded, navigation, ahead, last, work)
     if loaded.load_smoothing_s > 0.0:
-        lift, drag = navigation.sensed
+        lift, drag = navigation.sensed.lift, navigation.sensed.drag
         load_share = sqrt(lift * lift + drag * drag) * (1.0 / loaded.load_limit_m_s2)
         smoothing_s = 0.0 if is_first else loaded.load_smoothing_s
         control = smoothed(smoothing_s, load_share, last.hold.control_rad, control, interval)

@@ -44,6 +44,7 @@ def what_it_can_hold(problem: EntryProblem, speed_m_s: float, altitude_m: float)
         return None
     return (
         f"the target is unreachable: the capsule cannot end within {speed_m_s:.3g} m/s and "
-        f"{altitude_m:.3g} m of it; at its range the nearest that it comes is {speed:,.0f} m/s at {altitude:,.0f} m, where "
-        f"{target.speed_m_s:,.0f} m/s at {target.altitude_m:,.0f} m is asked; move the target or the entry"
+        f"{altitude_m:.3g} m of it; at its range the nearest that it comes is {speed:,.0f} m/s at "
+        f"{altitude:,.0f} m, where {target.speed_m_s:,.0f} m/s at {target.altitude_m:,.0f} m is asked; "
+        "move the target or the entry"
     )
