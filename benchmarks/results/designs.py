@@ -1,6 +1,5 @@
 """Planar designs for capsules and planets unlike those of 1966."""
 
-import time
 from pathlib import Path
 
 import skipline
@@ -14,14 +13,12 @@ _HEADINGS = (
     "Entry speeds served (m/s)",
     "Dispersed success (%)",
     "Rounds",
-    "Time (s)",
 )
 
 
 def write(scratch: Path) -> None:
     rows = []
     for path in sorted((ROOT / "examples" / "planar").glob("*.toml")):
-        began_s = time.perf_counter()
         found = skipline.design(path, out=scratch / f"{path.stem}.law").record["design"]
         rows.append(
             [
@@ -31,7 +28,6 @@ def write(scratch: Path) -> None:
                 "{:,.0f} to {:,.0f}".format(*found["domain_entry_speed_m_s"]),
                 f"{found['dispersed_success_percent']:.1f}",
                 str(found["rounds"]),
-                f"{time.perf_counter() - began_s:.0f}",
             ]
         )
         put_table("designs", markdown_table(_HEADINGS, rows))
