@@ -122,7 +122,9 @@ def _widened(extremes: Extremes, altitude_m: Real, start: Instant, mean: Instant
 @formula
 def _steps_in(flight: LoopSettings, interval_s: Real) -> Real:
     """An interval grows only while little happens, so its steps may grow too."""
-    return flight.steps_per_interval * -floor(1e-9 - interval_s * (1.0 / (STEP_GROWTH * flight.shortest_interval_s)))
+    return flight.steps_per_interval * -floor(
+        1e-9 - interval_s * (1.0 / (STEP_GROWTH * flight.shortest_interval_s))
+    )
 
 
 @formula

@@ -30,12 +30,13 @@ from skipline.vehicles.planar.setups import corridor_plan
 Settings = dict[str, dict[str, Any]]  # by section, then by field
 
 _CASES, _STATIONS, _ENTRIES, _SOUNDINGS = 640, 300, 400, 48
-_USUAL_WILL_DO, _KICKED_WILL_DO, _WILL_DO = 0.85, 0.96, 0.92  # pass rates of a probe; the rounds add the rest
+_USUAL_WILL_DO, _KICKED_WILL_DO, _WILL_DO = 0.9, 0.96, 0.92  # pass rates of a probe; the rounds add the rest
 # Shares of the way from the scenario's entry to the corridor's edges, and of the usual spans of the scales.
 _WIDTHS = ((1.0, 0.6), (0.5, 0.5), (0.33, 0.45), (0.22, 0.4), (0.12, 0.3))
 _NARROWEST = (0.1, 0.3)
 _TERM_PRICE_SHARE = 2e-8  # of the heat
 _FIT = {"gradient_weight": 0.005, "damping": 1e-6}
+_NEEDS_NO_MARGIN = 0.6  # a pass rate of the usual settings, which have none
 _FEW_KICKS = 4
 _KICK_MISS_PERCENT = 25.0
 
@@ -69,6 +70,10 @@ def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
     return scenario.model_copy(update=sections)
 
 
+def _in_corridor(settings: Settings, **fields: float) -> Settings:
+    return settings | {"corridor": settings["corridor"] | fields}
+
+
 @dataclass(frozen=True, eq=False)
 class SettingsSearch:
     scenario: Scenario
@@ -86,16 +91,19 @@ class SettingsSearch:
         if best.pass_rate >= _USUAL_WILL_DO:
             return {}
         room = room_about(own, corridor_plan(scenario))
-        self._check_it_can_be_held(room)
-        corridor = scenario.corridor
+        if not best.pass_rate:
+            self._check_it_can_be_held(room)
+        corridor, needs_margin = scenario.corridor, best.pass_rate < _NEEDS_NO_MARGIN
         is_fixed = corridor.speed_m_s and corridor.flight_path_angle_deg and corridor.altitude_m
         for width in _WIDTHS[:1] if is_fixed else _WIDTHS:
             settings, label = (
                 self._derived(scenario, room, *width),
                 f"{100 * width[0]:.0f} % of the way to the edges",
             )
+            if not needs_margin:  # it would spoil a control that turns on through least drag
+                settings = _in_corridor(settings, margin=0.0)
             # A path with no lift in reserve lies at the edge of its kicked neighbours, where fits are poor.
-            fewer = settings | {"corridor": settings["corridor"] | {"kicks": _FEW_KICKS}}
+            fewer = _in_corridor(settings, kicks=_FEW_KICKS)
             for tried, name, enough in (
                 (settings, label, _KICKED_WILL_DO),
                 (fewer, f"{label}, few kicks", _WILL_DO),
@@ -111,27 +119,26 @@ class SettingsSearch:
         usual = self.scenario.model_copy(
             update={"corridor": CorridorSection().model_copy(update=kept), "fit": FitSection()}
         )
-        trial = self._probe(
-            usual, self._derived(usual, room, *_NARROWEST), "beside the scenario's entry"
-        ).trial
-        if trial is None:
-            return
-        goals, holds = usual.design, (trial.used[:2] <= 1).all(axis=0)
-        if not holds.any():
-            held = [
-                np.quantile(miss, 0.9, method="lower")
-                for miss in (trial.speed_miss_m_s, trial.altitude_miss_m)
-            ]
-            raise ComputationError(
-                f"no law holds the end within {goals.speed_tolerance_m_s:.3g} m/s and "
-                f"{goals.altitude_tolerance_m:.3g} m, even from entries right beside the scenario's; "
-                + (
-                    f"there it holds {rounded_up(held[0])} m/s and {rounded_up(held[1])} m in nine flights "
-                    "of ten, so set design.speed_tolerance and design.altitude_tolerance to at least those"
-                    if np.isfinite(held).all()
-                    else "there it loses flights altogether, so give the vehicle more lift or move the target"
-                )
+        narrowest, trials = self._derived(usual, room, *_NARROWEST), []
+        for settings in (narrowest, _in_corridor(narrowest, margin=0.0)):
+            trial = self._probe(usual, settings, "beside the scenario's entry").trial
+            if trial is None or (trial.used[:2] <= 1).all(axis=0).any():
+                return
+            trials.append(trial)
+        trial, goals = min(trials, key=lambda each: np.median(each.used[:2].max(axis=0))), usual.design
+        held = [
+            np.quantile(miss, 0.9, method="lower") for miss in (trial.speed_miss_m_s, trial.altitude_miss_m)
+        ]
+        raise ComputationError(
+            f"no law holds the end within {goals.speed_tolerance_m_s:.3g} m/s and "
+            f"{goals.altitude_tolerance_m:.3g} m, even from entries right beside the scenario's; "
+            + (
+                f"there it holds {rounded_up(held[0])} m/s and {rounded_up(held[1])} m in nine flights "
+                "of ten, so set design.speed_tolerance and design.altitude_tolerance to at least those"
+                if np.isfinite(held).all()
+                else "there it loses flights altogether, so give the vehicle more lift or move the target"
             )
+        )
 
     def _plain_plan(self, scenario: Scenario | None = None) -> Any:
         return replace(
