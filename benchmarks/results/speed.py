@@ -36,10 +36,10 @@ _SPEED = {
     },
     "millions": {
         "million_cases_s": "`lunar-return` (s)",
-        "million_cases_mb": "Its peak memory (MB)",
+        "million_cases_mb": "Its peak memory, at most (MB)",
         "million_cases_two_cores_over_one": "Its time on one core, over that on two",
         "million_banked_cases_s": "`apollo-11` (s)",
-        "million_banked_cases_mb": "Its peak memory (MB)",
+        "million_banked_cases_mb": "Its peak memory, at most (MB)",
     },
 }
 _EXPORT = {
