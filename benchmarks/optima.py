@@ -40,8 +40,12 @@ _SOLVERS: dict[str, dict[str, Any]] = {
     "ipopt": {
         "ipopt": {"warm_start_init_point": "yes", "print_level": 0, "sb": "yes", "tol": 1e-8, "mu_init": 1e-6}
     },
-    "fatrop": {"structure_detection": "auto", "fatrop": {"print_level": 0, "tol": 1e-8, "mu_init": 1e-6}},
+    "fatrop": {
+        "structure_detection": "auto",
+        "fatrop": {"print_level": 0, "tol": 1e-8, "mu_init": 1e-6, "max_iter": 18},
+    },
 }
+# For one interval and its derivatives; the whole program in one piece takes many minutes to compile.
 _COMPILED = {"jit": True, "compiler": "shell", "jit_options": {"flags": ["-O2", "-march=native"]}}
 
 
@@ -63,7 +67,7 @@ def _per_range(problem: EntryProblem) -> casadi.Function:
     )
 
 
-def _interval(problem: EntryProblem) -> casadi.Function:
+def _interval(problem: EntryProblem, options: dict[str, Any]) -> casadi.Function:
     """The first state, the nodes' states and controls, and the length to the defects and the heat."""
     slopes, _, weights = casadi.collocation_coeff(casadi.collocation_points(_DEGREE, "radau"))
     first, flat, length = (casadi.SX.sym(*each) for each in (("x", 3), ("u", 4 * _DEGREE), ("h", 1)))
@@ -71,7 +75,7 @@ def _interval(problem: EntryProblem) -> casadi.Function:
     rates, heating = _per_range(problem).map(_DEGREE)(nodes[:3, :], nodes[3, :])
     defects = casadi.vec(casadi.horzcat(first, nodes[:3, :]) @ slopes - length * rates)
     return casadi.Function(
-        "interval", [first, flat, length], casadi.cse([defects, length * heating @ weights])
+        "interval", [first, flat, length], casadi.cse([defects, length * heating @ weights]), options
     )
 
 
@@ -83,7 +87,10 @@ class Collocation:
             np.linspace(0, 1, intervals + 1), np.linspace(0, 1, len(extremal.mesh)), extremal.range_m
         )
         known = np.column_stack([extremal.path[:, :3] / _SCALES, extremal.control_rad])
-        points, interval = np.array(casadi.collocation_points(_DEGREE, "radau")), _interval(problem)
+        points, interval = (
+            np.array(casadi.collocation_points(_DEGREE, "radau")),
+            _interval(problem, _COMPILED if is_compiled else {}),
+        )
         entry = casadi.MX.sym("entry", 3)
         # FATROP needs the variables in stages, and so a copy of each interval's last state. IPOPT does not.
         is_staged = solver == "fatrop"
@@ -116,7 +123,7 @@ class Collocation:
             "show_eval_warnings": False,
             "equality": [True] * equalities.numel(),
         }
-        options |= _SOLVERS[solver] | (_COMPILED if is_compiled else {"expand": True})
+        options |= _SOLVERS[solver] | {"expand": not is_compiled}
         self._solver = casadi.nlpsol("peer", solver, program, options)
         first = self._solver(x0=np.concatenate(guesses), p=list(problem.entry), lbg=0, ubg=0)
         self._start: dict[str, Any] = {"x0": first["x"], "lam_g0": first["lam_g"]}
@@ -154,19 +161,27 @@ def measure() -> dict[str, float]:
             peer_error := error_of(Collocation(centre, intervals, "ipopt", False).heats_j_m2(entries))
         ) <= our_error:
             break
-    runs: dict[str, Any] = {"shooting": lambda: shoot(centre)}
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):  # CasADi compiles where it is
-        for solver, is_compiled in itertools.product(_SOLVERS, (False, True)):
-            run = partial(Collocation(centre, intervals, solver, is_compiled).heats_j_m2, entries)
-            if error_of(run()) <= 2 * our_error:
-                runs[f"{solver}_compiled" if is_compiled else solver] = run
-        times_s = best_times_s(runs, rounds=5)
-        del run, runs  # CasADi removes its files as they go
+        peers = {
+            f"{solver}_compiled" if is_compiled else solver: Collocation(
+                centre, intervals, solver, is_compiled
+            )
+            for solver, is_compiled in itertools.product(_SOLVERS, (False, True))
+        }
+        # FATROP can wander from a warm start. Only the neighbours that every peer solves are timed.
+        is_solved = np.isclose([peer.heats_j_m2(entries) for peer in peers.values()], exact, rtol=1e-5).all(
+            axis=0
+        )
+        entries = [entries[index] for index in np.flatnonzero(is_solved)]
+        runs = {name: partial(peer.heats_j_m2, entries) for name, peer in peers.items()}
+        times_s = best_times_s({"shooting": partial(shoot, centre), **runs}, rounds=3)
+        del peers, runs  # CasADi removes its files as they go
     return {
-        **{f"{name}_ms_per_optimum": 1e3 * time / _NEIGHBOURS for name, time in times_s.items()},
+        **{f"{name}_ms_per_optimum": 1e3 * time / len(entries) for name, time in times_s.items()},
         "collocation_over_shooting": min(time for name, time in times_s.items() if name != "shooting")
         / times_s["shooting"],
         "shooting_heat_error": our_error,
         "collocation_heat_error": peer_error,
+        "neighbours_timed": len(entries),
         "collocation_intervals": intervals,
     }

@@ -27,6 +27,7 @@ _SPEED = {
         "ipopt_compiled_ms_per_optimum": "The same with compiled functions (ms)",
         "fatrop_ms_per_optimum": "Collocation with FATROP (ms)",
         "fatrop_compiled_ms_per_optimum": "The same with compiled functions (ms)",
+        "neighbours_timed": "Neighbours, of 20, that every solver solves and that are timed",
         "collocation_over_shooting": "The fastest collocation, over shooting",
     },
     "commands": {
