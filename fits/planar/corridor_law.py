@@ -1,6 +1,5 @@
 """From the planar capsule's corridor data to its training arcs, and to a finished law."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 
 _ENVELOPE_POINTS = 120
-RULES_BEYOND_DATA = (CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.8))  # `fit` takes the first
+RULES_BEYOND_DATA = (CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.8))  # the first is a law's default
 
 
 def training_arcs(paths: Columns) -> TrainingArcs:
@@ -48,8 +47,7 @@ def training_arcs(paths: Columns) -> TrainingArcs:
 def fit_law(
     data: CorridorData, problem: EntryProblem, plan: FitPlan, pool: WorkerPool, progress: Progress
 ) -> Law:
-    law = law_of(data, problem, *fit_and_judge(training_arcs(data.paths), plan, pool, progress))
-    return replace(law, model=replace(law.model, trusted=RULES_BEYOND_DATA[0]))
+    return law_of(data, problem, *fit_and_judge(training_arcs(data.paths), plan, pool, progress))
 
 
 def law_of(data: CorridorData, problem: EntryProblem, feedback: Feedback, record: dict[str, Any]) -> Law:

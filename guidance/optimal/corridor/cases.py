@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -189,12 +188,12 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
         origin.flights[case] if origin.flights else None,
     )
     if plan.kicks.count:
-        arcs = list(itertools.takewhile(partial(_is_like_its_neighbours, origin), arcs))
+        arcs = _while_like_neighbours(origin, arcs)
     return Outcome(SOLVED, "", heat_j_m2, slope, tuple(arcs), (-exact.path[-1, 3], -exact.path[-1, 5]))
 
 
-def _is_like_its_neighbours(origin: Origin, arc: Columns) -> bool:
-    """A single arc that is not can spoil a whole fit.
+def _while_like_neighbours(origin: Origin, arcs: list[Columns]) -> list[Columns]:
+    """Up to the first arc that is unlike them, as a single one can spoil a whole fit.
 
     One on a knife edge outweighs all the rest, and one that turns on through least drag ends a turn away.
     """
@@ -204,8 +203,12 @@ def _is_like_its_neighbours(origin: Origin, arc: Columns) -> bool:
     def keeps_its_side(control_deg: Floats) -> bool:
         return bool((upward * control_deg).max() < 120 and (upward * control_deg).min() > -200)
 
-    slope_per_rad = np.degrees(np.abs(arc["costate_angle_j_m2_per_deg"]).max()) / centre.heat_j_m2[-1]
-    central_per_rad = np.abs(centre.path[:, 4]).max() / centre.heat_j_m2[-1]
-    return bool(slope_per_rad < _STEEPEST_ARC * max(origin.plan.edge_slope_per_rad, central_per_rad)) and (
-        keeps_its_side(arc["control_deg"]) or not keeps_its_side(np.degrees(centre.control_rad))
-    )
+    heat_j_m2, may_turn_on = centre.heat_j_m2[-1], not keeps_its_side(np.degrees(centre.control_rad))
+    central_per_rad = np.abs(centre.path[:, 4]).max() / heat_j_m2
+    steepest_per_rad = _STEEPEST_ARC * max(origin.plan.edge_slope_per_rad, central_per_rad)
+
+    def is_alike(arc: Columns) -> bool:
+        slope_per_rad = np.degrees(np.abs(arc["costate_angle_j_m2_per_deg"]).max()) / heat_j_m2
+        return bool(slope_per_rad < steepest_per_rad) and (may_turn_on or keeps_its_side(arc["control_deg"]))
+
+    return list(itertools.takewhile(is_alike, arcs))
