@@ -11,7 +11,8 @@ from fits.arcs import SPEED_INPUT
 from fits.chebyshev import control_from
 from fits.law_file import Contents, numbers
 from guidance.arrays import Floats
-from guidance.compiled.gather import BLOCK, aligned
+from guidance.compiled.cubic_blocks import DOUBLE_BLOCK, SINGLE_BLOCK
+from guidance.compiled.gather import aligned
 from guidance.onboard.surface import (
     ControlRange,
     ProgressVariable,
@@ -74,17 +75,32 @@ class Feedback:
 
     @cached_property
     def surface(self) -> Surface:
-        terms, lengths = whole_blocks(len(self.orders)), np.diff(self.breaks)
-        blocks = np.array([_in_blocks(cubics, self.frame_values, terms) for cubics in self.cubics])
-        table = aligned(blocks.size)
-        table[:] = blocks.ravel()
-        used = [whole_blocks(cubics.shape[1] - self.frame_values) for cubics in self.cubics]
-        places = [np.arange(len(blocks)) * blocks[0].size, self.breaks[:-1] + lengths / 2, 2 / lengths, used]
+        terms, lengths = whole_blocks(len(self.orders), SINGLE_BLOCK), np.diff(self.breaks)
+        inputs, frame = len(self.input_names), self.frame_values
+        at_centre = np.cos(0.5 * np.pi * self.orders).round().prod(axis=1)
+        used = [cubics.shape[1] - frame for cubics in self.cubics]
+        centres = [
+            np.column_stack([cubics[:, :inputs], cubics[:, frame:] @ at_centre[:count]])
+            for cubics, count in zip(self.cubics, used, strict=True)
+        ]
+        matrices = _padded([cubics[:, inputs:frame] for cubics in self.cubics], frame - inputs, SINGLE_BLOCK)
+        coefficients = _padded([cubics[:, frame:] for cubics in self.cubics], terms, SINGLE_BLOCK)
+        tables = (
+            _in_blocks(_padded(centres, inputs + 1, DOUBLE_BLOCK), DOUBLE_BLOCK),
+            _in_blocks(np.dstack([matrices, coefficients]).astype(np.float32), SINGLE_BLOCK),
+        )
+        places = [np.arange(len(lengths)), self.breaks[:-1] + lengths / 2, 2 / lengths, used]
         cells = np.repeat(np.column_stack(places), lengths, axis=0)
-        degree = max(int(self.orders.max()), 1)
+        degree = int(self.orders.max()) | 1
         factors = _factors(self.orders, terms, degree)
         return Surface(
-            self.progress, cells, table, factors, degree, float(self.input_limit), len(self.input_names)
+            self.progress,
+            cells,
+            *tables,
+            factors,
+            degree,
+            float(self.input_limit),
+            inputs,
         )
 
     def contents(self) -> Contents:
@@ -143,12 +159,19 @@ class Feedback:
         _ = self.surface  # fails if a term lacks the ones that divide it
 
 
-def _in_blocks(cubics: np.ndarray, frame: int, terms: int) -> Floats:
-    """One segment of `Surface.table`."""
-    padded = np.zeros((4, whole_blocks(frame) + terms))
-    padded[:, :frame] = cubics[:, :frame]
-    padded[:, whole_blocks(frame) :][:, : cubics.shape[1] - frame] = cubics[:, frame:]
-    return padded.reshape(4, -1, BLOCK).transpose(1, 0, 2)
+def _padded(segments: list[np.ndarray], columns: int, block: int) -> Floats:
+    """(segment, power, column), with zeros up to whole blocks."""
+    padded = np.zeros((len(segments), 4, whole_blocks(columns, block)))
+    for row, cubics in zip(padded, segments, strict=True):
+        row[:, : cubics.shape[1]] = cubics
+    return padded
+
+
+def _in_blocks(padded: np.ndarray, block: int) -> np.ndarray:
+    """A table of `Surface`."""
+    table = aligned(padded.nbytes // 8).view(padded.dtype)
+    table[:] = padded.reshape(len(padded), 4, -1, block).transpose(0, 2, 1, 3).ravel()
+    return table
 
 
 def _factors(orders: np.ndarray, terms: int, degree: int) -> np.ndarray:

@@ -9,10 +9,10 @@ from scipy.ndimage import uniform_filter1d
 from fits.chebyshev import Orders, basis, framed, matrix_of
 from fits.stations import Samples
 from guidance.arrays import Floats
-from guidance.compiled.gather import BLOCK
 from guidance.onboard.surface import divisor
 
 DAMPING = 1e-7  # times the total weight and a term's squared order: tames terms that the data barely see
+_TERMS_AT_A_TIME = 8
 _STEADY_STATIONS = 15  # the number of terms does not change for a shorter stretch than this
 
 
@@ -76,7 +76,7 @@ def fit_surfaces(
     normal = normal_equations(samples, frame, orders, gradient_weight, damping)
     upper = cholesky(normal[:-1, :-1])
     halfway = solve_triangular(upper, normal[-1, :-1], trans="T")
-    counts = [*range(BLOCK, len(orders), BLOCK), len(orders)]
+    counts = [*range(_TERMS_AT_A_TIME, len(orders), _TERMS_AT_A_TIME), len(orders)]
     padded = solve_triangular(upper, halfway[:, None] * (np.arange(len(orders))[:, None] < counts)).T
     errors = padded @ basis(orders, framed(frame, samples.inputs))[0] - samples.control_rad
     coefficients = [row[:count] for row, count in zip(padded, counts, strict=True)]

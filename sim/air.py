@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.elementary import exp
+from guidance.compiled.elementary import exp, exp_beside
 from guidance.compiled.gather import gather_four
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import clamp, cubic, floor
-from guidance.model.air import Air, log_density
+from guidance.compiled.lanes import clamp, cubic, floor, smaller, where
+from guidance.model.air import Air, log_density_with_slopes
 from sim.cases import NOISE_POINTS, NOISE_SPACING_M
 
 
@@ -25,15 +25,25 @@ class NoiseCell(NamedTuple):
     powers: tuple[Real, Real, Real, Real]
 
 
+class Density(NamedTuple):
+    """At one altitude."""
+
+    altitude_m: Real
+    log: Real
+    root: Real
+    slope_per_m: Real  # of the logarithm
+    bend_per_m2: Real  # half its second derivative
+
+
 @formula
 def _noise_position(altitude_m: Real) -> Real:
-    return clamp(altitude_m * (1.0 / NOISE_SPACING_M), 0.0, NOISE_POINTS - 3.0 - 1e-9)
+    return clamp(altitude_m * (1.0 / NOISE_SPACING_M), 0.0, NOISE_POINTS - 3.0)
 
 
 @formula
 def noise_cell(own: CaseAir, altitude_m: Real) -> NoiseCell:
     """From the B-spline that sim.cases describes."""
-    cell = floor(_noise_position(altitude_m))
+    cell = smaller(floor(_noise_position(altitude_m)), NOISE_POINTS - 4.0)
     a, b, c, d = gather_four(own.noise, own.noise_start + cell)
     bend = a + c - 2.0 * b
     level = b + bend * (1.0 / 6.0) + own.log_density_scale
@@ -41,8 +51,26 @@ def noise_cell(own: CaseAir, altitude_m: Real) -> NoiseCell:
 
 
 @formula
-def true_density(air: Air, own: CaseAir, noise: NoiseCell, altitude_m: Real) -> tuple[Real, Real]:
-    """ln(density), and the root of the density."""
-    log_rho = log_density(air, altitude_m * own.altitude_factor)
-    log_rho += cubic(*noise.powers, _noise_position(altitude_m) - noise.floor)
-    return log_rho, exp(0.5 * log_rho)
+def true_density(air: Air, own: CaseAir, noise: NoiseCell, altitude_m: Real) -> Density:
+    stretch, position = own.altitude_factor, _noise_position(altitude_m)
+    log_rho, slope, curvature = log_density_with_slopes(air, altitude_m * stretch)
+    (level, first, second, third), place = noise.powers, position - noise.floor
+    per_m = where((position > 0.0) & (position < NOISE_POINTS - 3.0), 1.0 / NOISE_SPACING_M, 0.0)
+    noise_bend = second + 3.0 * place * third
+    log_rho += cubic(level, first, second, third, place)
+    return Density(
+        altitude_m,
+        log_rho,
+        exp(0.5 * log_rho),
+        slope * stretch + (first + place * (second + noise_bend)) * per_m,
+        curvature * (0.5 * stretch * stretch) + noise_bend * (per_m * per_m),
+    )
+
+
+@formula
+def density_beside(near: Density, altitude_m: Real) -> Density:
+    """At an altitude within some tens of metres of another's, as two stages of one step are."""
+    climb_m = altitude_m - near.altitude_m
+    change = climb_m * (near.slope_per_m + climb_m * near.bend_per_m2)
+    root = exp_beside(near.root, 0.5 * change)
+    return Density(altitude_m, near.log + change, root, near.slope_per_m, near.bend_per_m2)

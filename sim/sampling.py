@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
-from sim.cases import NOISE_POINTS, NOISE_SPACING_M, CaseInputs, Cases
-from sim.dispersions import Correlation, DensityNoise, Dispersions, normal_probability, normal_score
+from sim.cases import CaseInputs, Cases
+from sim.density_noise import density_noise
+from sim.dispersions import Correlation, Dispersions, normal_probability, normal_score
 from sim.uniforms import Words, latin_uniforms, random_uniforms, random_words, sobol_uniforms
 
-# The autocorrelation of the cubic B-spline at 0 to 3 knots: the degree-7 B-spline at the integers.
-_SPLINE_OVERLAP = (151 / 315, 397 / 1680, 1 / 42, 1 / 5040)
 _ROUNDING = 1e-9
 
 
@@ -43,7 +42,7 @@ class Sampler:
         for name, distribution in self.dispersions.fields.items():
             probability = probabilities[name] if name in probabilities else self._uniforms(name, counters)
             values[name] = distribution.quantile(probability)
-        noise = _density_noise(self.dispersions.density_noise, self.seed, counters)
+        noise = density_noise(self.dispersions.density_noise, self.seed, counters)
         return Cases(values, noise, random_words(self.seed, "sensor_seed", counters))
 
     def centre(self) -> Cases:
@@ -115,23 +114,3 @@ def _correlation_factor(
     if np.any(np.abs(rest) > math.sqrt(_ROUNDING)):
         raise InputError(f"the correlations of {', '.join(names)} contradict each other; weaken one of them")
     return names, factor
-
-
-def _density_noise(noise: DensityNoise | None, seed: int, counters: Words) -> Floats:
-    """Spline control points x_j = r x_(j-1) + sqrt(1 - r^2) e_j, with r = exp(-spacing / length).
-
-    The spline averages neighbouring points, so they are scaled up until the spline has the stated sigma.
-    """
-    if noise is None:
-        return np.zeros((len(counters), NOISE_POINTS))
-    memory = math.exp(-NOISE_SPACING_M / noise.correlation_length_m)
-    spline_variance = sum(_SPLINE_OVERLAP[abs(lag)] * memory ** abs(lag) for lag in range(-3, 4))
-    altitudes_m = (np.arange(NOISE_POINTS) - 1) * NOISE_SPACING_M
-    sigmas = np.interp(altitudes_m, noise.altitudes_m, noise.sigmas) / math.sqrt(spline_variance)
-
-    points = np.empty((NOISE_POINTS, len(counters)))
-    for index in range(NOISE_POINTS):
-        points[index] = normal_score(random_uniforms(seed, f"density_noise/{index}", counters))
-        if index:
-            points[index] = memory * points[index - 1] + math.sqrt(1 - memory**2) * points[index]
-    return np.multiply(points.T, sigmas, order="C")

@@ -12,19 +12,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guidance.arrays import Floats
+from guidance.compiled.jit import formula
 
 Words: TypeAlias = NDArray[np.uint64]
 
 _SOBOL_BITS = 32
 _FEISTEL_ROUNDS = 6
-_GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
 _SOBOL_BLOCK = 32  # dimensions whose direction numbers are found together
 
 
+def stream_keys(seed: int, stream: str) -> Words:
+    """The second keeps two streams from being shifts of each other."""
+    return np.frombuffer(hashlib.sha256(f"{seed}/{stream}".encode()).digest()[:16], dtype="<u8")
+
+
+@formula
+def keyed_words(counters: Words, first_key: np.uint64, second_key: np.uint64) -> Words:
+    return mixed(mixed(counters * GOLDEN_STEP + first_key) ^ second_key)
+
+
 def random_words(seed: int, stream: str, counters: Words) -> Words:
-    """64 random bits for each counter. The second key keeps two streams from being shifts of each other."""
-    first, second = np.frombuffer(hashlib.sha256(f"{seed}/{stream}".encode()).digest()[:16], dtype="<u8")
-    return _mix(_mix(counters * _GOLDEN_STEP + first) ^ second)
+    """64 random bits for each counter."""
+    return keyed_words(counters, *stream_keys(seed, stream))
 
 
 def random_uniforms(seed: int, stream: str, cases: Words) -> Floats:
@@ -102,8 +112,9 @@ def _round_shifts(seed: int, stream: str, side: int) -> Words:
     return (random_words(seed, f"{stream}/shuffle", counters) % np.uint64(side)).reshape(-1, side)
 
 
-def _mix(words: Words) -> Words:
-    """The SplitMix64 finaliser."""
+@formula
+def mixed(words: Words) -> Words:
+    """The finaliser of SplitMix64 (Steele, Lea and Flood 2014)."""
     words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return words ^ (words >> np.uint64(31))

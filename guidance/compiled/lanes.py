@@ -17,14 +17,25 @@ from guidance.compiled.jit import INLINED, formula
 from guidance.compiled.vector_types import Vector, broadcast, common_vector, indices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_CACHE_LINE_BYTES = 64
+_SAME_BITS = {types.float64: types.uint64, types.float32: types.uint32}
+_SAME_BITS |= {word: real for real, word in _SAME_BITS.items()}
 
 
-def on_lanes(vector_form: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Compile the decorated function for numbers, and `vector_form` when any argument is a vector."""
+def on_lanes(
+    vector_form: Callable[..., Any], single_form: Callable[..., Any] | None = None
+) -> Callable[[Function], Function]:
+    """Compile the decorated function for numbers, and `vector_form` when any argument is a vector.
+
+    A `single_form` takes its place when all the vectors are in single precision.
+    """
 
     def decorate(scalar_form: Function) -> Function:
         def choose(*arguments: Any) -> Callable[..., Any]:
-            return vector_form if any(isinstance(a, Vector) for a in arguments) else scalar_form
+            elements = {argument.element for argument in arguments if isinstance(argument, Vector)}
+            if single_form and elements == {types.float32}:
+                return single_form
+            return vector_form if elements else scalar_form
 
         overload(scalar_form, jit_options=INLINED, strict=False)(choose)
         return scalar_form
@@ -38,6 +49,21 @@ def zeros_of_width(lane_count: int) -> Any:
     return intrinsic(lambda typing: (vector(), lambda *_: ir.Constant(vector.llvm, None)))
 
 
+@intrinsic
+def _align_stack(typing: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        slot = cgutils.alloca_once(builder, ir.IntType(8))
+        slot.align = _CACHE_LINE_BYTES
+        builder.asm(ir.FunctionType(ir.VoidType(), [slot.type]), "", "r", [slot], side_effect=True)
+
+    return types.none(), emit
+
+
+@on_lanes(lambda like: _align_stack())
+def align_stack(like: Real) -> None:
+    """Call it once in a routine that works on lanes, or LLVM spills registers across lines of the cache."""
+
+
 def address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, pointee: Any) -> Any:
     """Pointer to `pointee` at a flat offset into an array."""
     data = context.make_array(array_type)(context, builder, array).data
@@ -48,7 +74,8 @@ def _llvm_function(name: str) -> Any:
     def typed(typing: Any, x: Vector) -> Any:
         def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
             declared = ir.FunctionType(x.llvm, [x.llvm])
-            function = cgutils.get_or_insert_function(builder.module, declared, f"llvm.{name}.v{x.width}f64")
+            full_name = f"llvm.{name}.v{x.width}f{x.element.bitwidth}"
+            function = cgutils.get_or_insert_function(builder.module, declared, full_name)
             return builder.call(function, values)
 
         return x(x), emit
@@ -85,7 +112,8 @@ def _load(typing: Any, like: Vector, array: Any, offset: Any) -> Any:
 @intrinsic
 def _store(typing: Any, array: Any, offset: Any, value: Vector) -> Any:
     def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
-        builder.store(values[2], address(context, builder, array, values[0], values[1], value.llvm), align=8)
+        stored = broadcast(context, builder, values[2], value, value.of(array.dtype))
+        builder.store(stored, address(context, builder, array, values[0], values[1], stored.type), align=8)
 
     return types.none(array, types.intp, value), emit
 
@@ -112,27 +140,35 @@ def _any(typing: Any, mask: Vector) -> Any:
 
 @intrinsic
 def _first(typing: Any, x: Vector) -> Any:
-    return types.float64(x), lambda _, builder, call, values: builder.extract_element(
+    return x.element(x), lambda _, builder, call, values: builder.extract_element(
         values[0], ir.IntType(32)(0)
     )
 
 
-@intrinsic
-def _total(typing: Any, x: Vector) -> Any:
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        partial, half = values[0], x.width // 2
-        while half:
-            low, high = (indices(list(range(start, start + half))) for start in (0, half))
-            partial = builder.fadd(*(builder.shuffle_vector(partial, partial, part) for part in (low, high)))
-            half //= 2
-        return builder.extract_element(partial, ir.IntType(32)(0))
+def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    def typed(typing: Any, x: Vector) -> Any:
+        def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+            partial, half = values[0], x.width // 2
+            while half:
+                halves = (indices(list(range(start, start + half))) for start in (0, half))
+                partial = combine(
+                    builder, *(builder.shuffle_vector(partial, partial, part) for part in halves)
+                )
+                half //= 2
+            return builder.extract_element(partial, ir.IntType(32)(0))
 
-    return types.float64(x), emit
+        return x.element(x), emit
+
+    return intrinsic(typed)
+
+
+_total = _reduction(lambda builder, a, b: builder.fadd(a, b))
+_largest = _reduction(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
 @intrinsic
 def _reinterpret(typing: Any, x: Any) -> Any:
-    element = types.uint64 if getattr(x, "element", x) == types.float64 else types.float64
+    element = _SAME_BITS[getattr(x, "element", x)]
     result = x.of(element) if isinstance(x, Vector) else element
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
@@ -142,7 +178,7 @@ def _reinterpret(typing: Any, x: Any) -> Any:
 
 
 def reinterpret(x: Real) -> Real:
-    """The bits of float64 as uint64, or back."""
+    """The bits of a float as an unsigned word, or back."""
     return x.view(np.uint64 if x.dtype == np.float64 else np.float64)
 
 
@@ -257,6 +293,12 @@ def total(x: Real) -> float:
     return x
 
 
+@on_lanes(lambda x: _largest(x))
+def largest(x: Real) -> float:
+    """The maximum over the lanes, none of which is NaN."""
+    return x
+
+
 @on_lanes(lambda x: _sqrt(x))
 def sqrt(x: Real) -> Real:
     return np.sqrt(x)
@@ -290,15 +332,39 @@ def clamp(x: Real, low: Real, high: Real) -> Real:
     return smaller(larger(x, low), high)
 
 
-@formula
+@intrinsic
+def _get(typing: Any, like: Vector, buffer: Any, offset: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        rows = address(context, builder, buffer, values[1], values[2], like.llvm)
+        return builder.load(builder.gep(rows, [values[3]]), align=8)
+
+    return like(like, buffer, types.intp, types.intp), emit
+
+
+@intrinsic
+def _put(typing: Any, buffer: Any, row: Any, value: Vector) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> None:
+        rows = address(context, builder, buffer, values[0], values[1].type(0), value.llvm)
+        builder.store(values[2], builder.gep(rows, [values[1]]), align=8)
+
+    return types.none(buffer, types.intp, value), emit
+
+
+@on_lanes(lambda like, buffer, row: _get(like, buffer, 0, row))
 def get(like: Real, buffer: np.ndarray, row: int) -> Real:
-    """One row of a buffer that holds a vector per row."""
-    return load(like, buffer, row * width(like))
+    """One row of a buffer that holds a vector per row. All its rows have the precision of `like`."""
+    return element(buffer, row)
 
 
-@formula
+@on_lanes(lambda like, buffer, offset: _get(like, buffer, offset, 0))
+def get_at(like: Real, buffer: np.ndarray, offset: int) -> Real:
+    """As `get`, by the row's flat offset, which spares a multiplication."""
+    return element(buffer, offset)
+
+
+@on_lanes(lambda buffer, row, value: _put(buffer, row, value))
 def put(buffer: np.ndarray, row: int, value: Real) -> None:
-    store(buffer, row * width(value), value)
+    set_element(buffer, row, value)
 
 
 @formula

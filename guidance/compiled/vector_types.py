@@ -14,11 +14,18 @@ from numba.core import types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
-_ELEMENTS = {types.float64: ir.DoubleType(), types.uint64: ir.IntType(64), types.boolean: ir.IntType(1)}
+_ELEMENTS = {
+    types.float64: ir.DoubleType(),
+    types.float32: ir.FloatType(),
+    types.uint64: ir.IntType(64),
+    types.uint32: ir.IntType(32),
+    types.boolean: ir.IntType(1),
+}
+_FLOATS, _WORDS = (types.float64, types.float32), (types.uint64, types.uint32)
 
 
 class Vector(types.Type):
-    """`width` lanes of float64, uint64 or boolean."""
+    """`width` lanes of floats, unsigned words or booleans. Single precision beside double becomes double."""
 
     def __init__(self, element: Any, width: int) -> None:
         self.element = element
@@ -45,9 +52,11 @@ def indices(values: list[int]) -> ir.Constant:
 
 
 def broadcast(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
-    """`value` as `vector`: a number is copied to every lane."""
-    if isinstance(given, Vector):
+    """`value` as `vector`: a number is copied to every lane, and lanes change their precision."""
+    if given == vector:
         return value
+    if isinstance(given, Vector):
+        return (builder.fpext if vector.element == types.float64 else builder.fptrunc)(value, vector.llvm)
     empty = ir.Constant(vector.llvm, ir.Undefined)
     number = context.cast(builder, value, given, vector.element)
     first = builder.insert_element(empty, number, ir.IntType(32)(0))
@@ -57,6 +66,7 @@ def broadcast(context: Any, builder: Any, value: Any, given: Any, vector: Vector
 def common_vector(*arguments: Any) -> Vector | None:
     """The one vector type among arguments that are otherwise numbers."""
     vectors = {argument for argument in arguments if isinstance(argument, Vector)}
+    vectors -= {vector.of(types.float32) for vector in vectors if vector.element == types.float64}
     fitting = all(isinstance(argument, Vector | types.Number | types.Boolean) for argument in arguments)
     return vectors.pop() if fitting and len(vectors) == 1 else None
 
@@ -104,21 +114,19 @@ def _define_operators() -> None:
         ("sub", "fsub", "sub"),
         ("mul", "fmul", "mul"),
     ]:
-        emitters = {
-            types.float64: _instruction(on_floats, flags=("contract",)),
-            types.uint64: _instruction(on_integers),
-        }
+        emitters = dict.fromkeys(_FLOATS, _instruction(on_floats, flags=("contract",)))
+        emitters |= dict.fromkeys(_WORDS, _instruction(on_integers))
         _define(getattr(operator, name), emitters)
         _define(getattr(operator, f"i{name}"), emitters)
-    _define(operator.truediv, {types.float64: _instruction("fdiv")})
-    _define(operator.neg, {types.float64: _instruction("fneg")})
+    _define(operator.truediv, dict.fromkeys(_FLOATS, _instruction("fdiv")))
+    _define(operator.neg, dict.fromkeys(_FLOATS, _instruction("fneg")))
     _define(operator.invert, {types.boolean: _instruction("not_")})
-    _define(operator.lshift, {types.uint64: _instruction("shl")})
-    _define(operator.rshift, {types.uint64: _instruction("lshr")})
+    _define(operator.lshift, dict.fromkeys(_WORDS, _instruction("shl")))
+    _define(operator.rshift, dict.fromkeys(_WORDS, _instruction("lshr")))
     for name in ("and_", "or_", "xor"):
-        _define(getattr(operator, name), dict.fromkeys((types.uint64, types.boolean), _instruction(name)))
+        _define(getattr(operator, name), dict.fromkeys((*_WORDS, types.boolean), _instruction(name)))
     for name, symbol in [("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")]:
-        _define(getattr(operator, name), {types.float64: _comparison(symbol)}, gives_mask=True)
+        _define(getattr(operator, name), dict.fromkeys(_FLOATS, _comparison(symbol)), gives_mask=True)
 
 
 _define_operators()

@@ -68,9 +68,9 @@ def heat_rates(heating: Heating, speed_m_s: Real, log_density: Real, root_densit
     """The whole rate in W/m^2, and the part of it that comes from a correlation outside its range."""
     convective = heating.convective * root_density * speed_m_s * speed_m_s * speed_m_s
     law = heating.radiation
-    by_speed = look_up(law.by_speed, speed_m_s)[0]
-    if not any_lane(by_speed > 0.0):  # as for most of a flight
+    if not any_lane(speed_m_s > law.by_speed.lowest):  # as for most of a flight
         return convective, 0.0 * convective
+    by_speed = look_up(law.by_speed, speed_m_s)[0]
     falloff = law.nose_speed_power * log(larger(speed_m_s, 1.0)) + law.nose_density_power * log_density
     nose_power = smaller(law.nose_factor * exp(-falloff), law.highest_nose_power)
     size = exp(larger(nose_power * heating.log_nose_radius + law.density_power * log_density, -600.0))
@@ -82,11 +82,24 @@ def heat_rates(heating: Heating, speed_m_s: Real, log_density: Real, root_densit
         & (log_density >= thinnest)
         & (log_density <= thickest)
     )
-    return convective + radiative, where(is_inside, 0.0 if law.is_nose_valid else 1.0, 1.0) * radiative
+    return convective + radiative, where(
+        is_inside, (0.0 if law.is_nose_valid else 1.0) * radiative, radiative
+    )
 
 
 def _no_radiation() -> Radiation:
-    return Radiation(0.0, 0.0, Profile.through(0.0, 0.0), 0.0, 0.0, 0.0, 0.0, (0.0, 0.0), (0.0, 0.0), True)
+    return Radiation(
+        0.0,
+        0.0,
+        Profile.through(0.0, 0.0)._replace(lowest=_FASTEST_M_S),
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+        (0.0, 0.0),
+        (0.0, 0.0),
+        True,
+    )
 
 
 def _tauber_sutton_earth(nose_radius_m: float) -> Radiation:
@@ -140,7 +153,11 @@ def _speed_grid_m_s() -> np.ndarray:
 
 
 def _by_speed(values: np.ndarray) -> Profile:
-    return Profile.through(_speed_grid_m_s(), np.maximum(values, 0.0), cells=len(values) - 1)
+    """It begins at the last speed that gives no radiation."""
+    first = max(int(np.argmax(values > 0.0)) - 1, 0)
+    return Profile.through(
+        _speed_grid_m_s()[first:], np.maximum(values[first:], 0.0), cells=len(values) - first - 1
+    )
 
 
 def _continued(table: dict[int, float]) -> Profile:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import sqrt
-from guidance.model.vectors import Vec, dot, unit
+from guidance.compiled.precision import single
+from guidance.model.vectors import Vec, dot, scaled
 
 
 class Ellipsoid(NamedTuple):
@@ -51,14 +52,20 @@ def with_spin(spin_rad_s: float, position: Vec, velocity: Vec) -> Vec:
 def altitude_and_up(planet: Ellipsoid, position: Vec) -> tuple[Real, Vec]:
     """The geodetic altitude and vertical, by one step of Bowring's (1976) iteration."""
     polar = 1.0 - planet.flattening
-    eccentricity_squared = 1.0 - polar * polar
-    shrunk_squared = polar * polar * (position.x * position.x + position.y * position.y)
-    size_squared = shrunk_squared + position.z * position.z
-    bulge = eccentricity_squared * planet.radius_m / (size_squared * sqrt(size_squared))
-    across, along = (
-        1.0 - bulge * polar * shrunk_squared,
-        1.0 + bulge * position.z * position.z * (1.0 / polar),
+    off_axis_squared, z = position.x * position.x + position.y * position.y, position.z
+    shrunk_squared, z_squared = polar * polar * single(off_axis_squared), single(z * z)
+    size_squared, bulge_m = shrunk_squared + z_squared, (1.0 - polar * polar) * planet.radius_m
+    size_cubed = size_squared * sqrt(size_squared)
+    tilt = (
+        bulge_m
+        * (z_squared * (1.0 / polar) + polar * shrunk_squared)
+        / (size_cubed - bulge_m * polar * shrunk_squared)
     )
-    up = unit(Vec(across * position.x, across * position.y, along * position.z))
-    altitude_m = dot(position, up) - planet.radius_m * sqrt(1.0 - eccentricity_squared * up.z * up.z)
+    normal_z = z + z * tilt  # of a normal whose other parts are the position's own
+    per_m = 1.0 / sqrt(off_axis_squared + normal_z * normal_z)
+    ground = planet.radius_m * sqrt(off_axis_squared + polar * polar * normal_z * normal_z)
+    altitude_m, up = (
+        (off_axis_squared + z * normal_z - ground) * per_m,
+        scaled(Vec(position.x, position.y, normal_z), per_m),
+    )
     return altitude_m, up

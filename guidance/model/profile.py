@@ -37,14 +37,38 @@ class Profile(NamedTuple):
         return cls(float(at[0]), float(cells / (at[-1] - at[0])), np.column_stack(columns))
 
 
+class Lines(NamedTuple):
+    """One cell of a profile. It also serves just beyond its ends."""
+
+    index: Real
+    row: tuple[Real, Real, Real, Real]
+
+
+@formula
+def _cell_position(profile: Profile, place: Real) -> Real:
+    return clamp((place - profile.lowest) * profile.cells_per_unit, 0.0, len(profile.cells) - 1.0)
+
+
+@formula
+def lines_at(profile: Profile, place: Real) -> Lines:
+    if len(profile.cells) == 1:
+        zero = fill(place, 0.0)
+        return Lines(zero, (fill(place, profile.cells[0, 0]), zero, fill(place, profile.cells[0, 2]), zero))
+    index = floor(_cell_position(profile, place))
+    return Lines(index, row_of_four(profile.cells, index))
+
+
+@formula
+def along_lines(profile: Profile, lines: Lines, place: Real) -> tuple[Real, Real]:
+    first, first_rise, second, second_rise = lines.row
+    share = _cell_position(profile, place) - lines.index
+    return first + share * first_rise, second + share * second_rise
+
+
 @formula
 def look_up(profile: Profile, place: Real) -> tuple[Real, Real]:
-    if len(profile.cells) == 1:
-        return fill(place, profile.cells[0, 0]), fill(place, profile.cells[0, 2])
-    position = clamp((place - profile.lowest) * profile.cells_per_unit, 0.0, len(profile.cells) - 1.0)
-    cell = floor(position)
-    first, first_rise, second, second_rise = row_of_four(profile.cells, cell)
-    return first + (position - cell) * first_rise, second + (position - cell) * second_rise
+    first, second = along_lines(profile, lines_at(profile, place), place)
+    return first, second
 
 
 def sampled(profile: Profile, places: Floats) -> tuple[Floats, Floats]:

@@ -40,6 +40,12 @@ def hermite(
 
 
 @formula
+def hermite_midway(start: Real, start_rate: Real, end: Real, end_rate: Real, duration_s: Real) -> Real:
+    """`hermite` at half the way."""
+    return 0.5 * (start + end) + 0.125 * duration_s * (start_rate - end_rate)
+
+
+@formula
 def crossing(start: Real, start_rate: Real, end: Real, end_rate: Real, duration_s: Real, level: Real) -> Real:
     """The fraction of the way, from 0 to 1, at which `hermite` reaches a level; by Newton's method."""
     fraction = clamp((level - start) / (end - start), 0.0, 1.0)

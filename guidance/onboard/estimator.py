@@ -1,7 +1,7 @@
 """Two scalar Kalman filters that compare the accelerometers with the design model.
 
 The drag scale lumps together density, mass and drag coefficient, which the accelerometers cannot tell
-apart. The lift-to-drag scale is what remains in the lift.
+apart. The lift-to-drag scale is what remains in the lift. On lanes they work in single precision.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import clamp, fill, larger
+from guidance.compiled.precision import single
 from guidance.model.forces import Forces
 
 _LOWEST_SCALE, _HIGHEST_SCALE = 0.25, 4.0  # they keep the logarithm finite whatever the sensors say
@@ -32,7 +33,7 @@ class Estimate(NamedTuple):
 
 @formula
 def first_estimate(like: Real, tuning: FilterTuning) -> Estimate:
-    return Estimate(fill(like, 1.0), fill(like, tuning.prior * tuning.prior))
+    return Estimate(fill(single(like), 1.0), fill(single(like), tuning.prior * tuning.prior))
 
 
 @formula

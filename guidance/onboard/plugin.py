@@ -62,14 +62,13 @@ def plugin_room(inputs: int) -> int:
 @intrinsic
 def _call(typing: Any, function: Any, room: Any, inputs: Any, memory: Any, data: Any) -> Any:
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        double = ir.DoubleType()
         places = [
             (room, values[1], values[2]),
             (room, values[1], values[3]),
             (data, values[4], values[2].type(0)),
         ]
-        pointers = [address(context, builder, *place, double) for place in places]
-        declared = ir.FunctionType(double, [pointer.type for pointer in pointers])
+        pointers = [address(context, builder, *place, ir.DoubleType()) for place in places]
+        declared = ir.FunctionType(ir.DoubleType(), [pointer.type for pointer in pointers])
         return builder.call(builder.inttoptr(values[0], declared.as_pointer()), pointers)
 
     return types.float64(types.intp, room, types.intp, types.intp, data), emit

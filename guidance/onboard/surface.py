@@ -1,6 +1,7 @@
 """The fitted feedback: a Chebyshev polynomial in a law's inputs, its coefficients cubics along the path.
 
-A frame (a centre and a lower-triangular matrix, cubics too) maps the data's extent to [-1, 1].
+A frame (a centre and a lower-triangular matrix, cubics too) maps the data's extent to [-1, 1]. A law's
+coefficients are stored in single precision, and lanes sum the polynomial in that precision too.
 """
 
 from typing import NamedTuple
@@ -9,21 +10,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from guidance.arrays import Floats, Real
+from guidance.compiled.cubic_blocks import DOUBLE_BLOCK, SINGLE_BLOCK, block_of_cubics, set_starts
 from guidance.compiled.elementary import log
-from guidance.compiled.gather import BLOCK, aligned, block_of_cubics, row_of_four
+from guidance.compiled.gather import aligned, row_of_four
 from guidance.compiled.jit import formula, routine
 from guidance.compiled.lanes import (
     absolute,
     any_lane,
     clamp,
+    element,
     fill,
     floor,
     get,
+    get_at,
     larger,
+    largest,
     put,
     sqrt,
-    width,
 )
+from guidance.compiled.precision import double, single
 
 
 class ProgressVariable(NamedTuple):
@@ -46,10 +51,11 @@ class ControlRange(NamedTuple):
 
 class Surface(NamedTuple):
     progress: ProgressVariable
-    cells: Floats  # for each unit of progress: its segment's offset in `table`, middle, 2 / length, terms
-    table: Floats  # [segment, block, power, BLOCK]: the frame's columns, then the terms', then zeros
+    cells: Floats  # for each unit of progress: its segment's number, middle, 2 / length, terms
+    centres: Floats  # [segment, block, power, DOUBLE_BLOCK]: the frame's centre, then the control there
+    table: NDArray[np.float32]  # [segment, block, power, SINGLE_BLOCK]: the frame's matrix, then the terms
     factors: NDArray[np.uint32]  # a term is the product of two rows of `Workspace.basis`
-    degree: int
+    degree: int  # odd, as the polynomials are made in pairs
     input_limit: float
     inputs: int
 
@@ -63,10 +69,12 @@ class Trusted(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    starts: NDArray[np.int64]  # of each lane's segment in the table
+    starts: NDArray[np.int64]  # of each lane's segment in a table
     places: Floats  # in that segment, from -1 to 1
-    frame: Floats
+    centre: Floats
+    frame: Floats  # the matrix, then the framed inputs
     basis: Floats  # a row for each term, then T_0 to T_degree of each input
+    factors: NDArray[np.uint32]  # the surface's, as flat offsets into `basis`
     spare: Floats  # for whatever flies in place of the surface
 
 
@@ -77,9 +85,13 @@ def divisor(term: tuple[int, ...]) -> tuple[int, ...]:
 
 
 @formula
+def matrix_values(inputs: int) -> int:
+    return inputs * (inputs + 1) // 2
+
+
 def frame_values(inputs: int) -> int:
     """Those of the centre, and those of the matrix."""
-    return inputs + inputs * (inputs + 1) // 2
+    return inputs + matrix_values(inputs)
 
 
 @formula
@@ -89,8 +101,8 @@ def stations(surface: Surface) -> int:
 
 
 @formula
-def whole_blocks(count: int) -> int:
-    return (count + BLOCK - 1) // BLOCK * BLOCK
+def whole_blocks(count: int, block: int) -> int:
+    return (count + block - 1) // block * block
 
 
 @routine
@@ -99,8 +111,10 @@ def new_workspace(surface: Surface, lanes: int, spare_rows: int) -> Workspace:
     return Workspace(
         np.zeros(lanes, dtype=np.int64),
         aligned(lanes),
-        aligned(whole_blocks(frame_values(surface.inputs)) * lanes),
+        aligned(whole_blocks(surface.inputs + 1, DOUBLE_BLOCK) * lanes),
+        aligned((whole_blocks(matrix_values(surface.inputs), SINGLE_BLOCK) + surface.inputs) * lanes),
         aligned((terms + surface.inputs * (surface.degree + 1)) * lanes),
+        (surface.factors * ((lanes + 1) // 2)).astype(np.uint32),
         aligned(spare_rows * lanes),
     )
 
@@ -113,66 +127,90 @@ def progress_at(progress: ProgressVariable, range_m: Real, speed_m_s: Real) -> R
 
 
 @formula
-def locate(surface: Surface, progress: Real, frame_columns: int, work: Workspace) -> int:
+def locate(surface: Surface, progress: Real, inputs: int, work: Workspace) -> int:
     """Find each lane's segment and evaluate its frame. Returns the most terms that any lane has."""
-    along = clamp(progress, 0.0, len(surface.cells) - 1e-9)
-    start, middle, stretch, terms = row_of_four(surface.cells, floor(along))
-    put(work.places, 0, (along - middle) * stretch)
-    put(work.frame, 0, start)
-    put(work.frame, 1, terms)
-    lanes, most = width(progress), 0.0
-    for lane in range(lanes):
-        work.starts[lane] = work.frame[lane]
-        most = larger(work.frame[lanes + lane], most)
-    for first in range(0, frame_columns, BLOCK):
-        values = block_of_cubics(progress, surface.table, work.starts, 4 * first, work.places)
-        for k in range(BLOCK):
-            put(work.frame, first + k, values[k])
-    return int(most)
+    along = clamp(double(progress), 0.0, len(surface.cells) - 1e-9)
+    segment, middle, stretch, terms = row_of_four(surface.cells, floor(along))
+    place, columns = (along - middle) * stretch, whole_blocks(inputs + 1, DOUBLE_BLOCK)
+    _select(segment * (4 * columns), place, work)
+    for first in range(0, columns, DOUBLE_BLOCK):
+        values = block_of_cubics(place, surface.centres, work.starts, 4 * first, work.places)
+        for k in range(DOUBLE_BLOCK):
+            put(work.centre, first + k, values[k])
+    columns = whole_blocks(matrix_values(inputs), SINGLE_BLOCK)
+    _select(segment * (4 * (columns + len(surface.factors))), single(place), work)
+    for first in range(0, columns, SINGLE_BLOCK):
+        entries = block_of_cubics(single(place), surface.table, work.starts, 4 * first, work.places)
+        for k in range(SINGLE_BLOCK):
+            put(work.frame, first + k, entries[k])
+    return int(largest(terms))
 
 
 @formula
-def _frame(inputs: tuple[Real, ...], work: Workspace) -> None:
-    """Put the framed inputs in the first rows of `work.frame`, in place of the centre."""
-    like, count = inputs[0], len(inputs)
+def _select(start: Real, place: Real, work: Workspace) -> None:
+    set_starts(work.starts, start)
+    put(work.places, 0, place)
+
+
+@formula
+def _frame(inputs: tuple[Real, ...], work: Workspace) -> int:
+    """Put the framed inputs in `work.frame`, and return the first one's row."""
+    like, count = single(inputs[0]), len(inputs)
+    first = matrix_values(count)
     for index in range(count):
-        put(work.frame, index, inputs[index] - get(like, work.frame, index))
+        put(work.frame, first + index, single(inputs[index] - get(double(like), work.centre, index)))
     for index in range(count - 1, -1, -1):  # the last needs all the others as they were
         framed = fill(like, 0.0)
         for other in range(index + 1):
-            framed += get(like, work.frame, count + index * (index + 1) // 2 + other) * get(
-                like, work.frame, other
+            framed += get(like, work.frame, matrix_values(index) + other) * get(
+                like, work.frame, first + other
             )
-        put(work.frame, index, framed)
+        put(work.frame, first + index, framed)
+    return first
 
 
 @formula
 def _fill_polynomials(surface: Surface, index: int, framed: Real, work: Workspace) -> None:
     row = len(surface.factors) + index * (surface.degree + 1)
-    value, following = fill(framed, 1.0), framed
-    for order in range(surface.degree + 1):
-        put(work.basis, row + order, value)
-        value, following = following, 2.0 * framed * following - value
+    value, following, twice = fill(framed, 1.0), framed, 2.0 * framed
+    for pair in range((surface.degree + 1) // 2):
+        put(work.basis, row + 2 * pair, value)
+        put(work.basis, row + 2 * pair + 1, following)
+        value = twice * following - value
+        following = twice * value - following
 
 
 @formula
-def term_of(like: Real, surface: Surface, term: int, work: Workspace) -> Real:
-    first, second = surface.factors[np.uint64(term), 0], surface.factors[np.uint64(term), 1]
-    product = get(like, work.basis, first) * get(like, work.basis, second)
+def _term(like: Real, term: int, work: Workspace) -> Real:
+    first, second = element(work.factors, 2 * term), element(work.factors, 2 * term + 1)
+    product = get_at(like, work.basis, first) * get_at(like, work.basis, second)
     put(work.basis, term, product)
     return product
 
 
 @formula
-def sum_of_terms(like: Real, surface: Surface, frame_columns: int, terms: int, work: Workspace) -> Real:
-    total = fill(like, 0.0)
-    for first in range(0, terms, BLOCK):
-        coefficients = block_of_cubics(
-            like, surface.table, work.starts, 4 * (frame_columns + first), work.places
-        )
-        for k in range(BLOCK):
-            total += coefficients[k] * term_of(like, surface, first + k, work)
-    return total
+def sum_of_terms(like: Real, surface: Surface, inputs: int, terms: int, work: Workspace) -> Real:
+    even = odd = fill(like, 0.0)
+    skipped = whole_blocks(matrix_values(inputs), SINGLE_BLOCK)
+    for first in range(0, terms, SINGLE_BLOCK):
+        coefficients = block_of_cubics(like, surface.table, work.starts, 4 * (skipped + first), work.places)
+        for k in range(0, SINGLE_BLOCK, 2):
+            even += coefficients[k] * _term(like, first + k, work)
+            odd += coefficients[k + 1] * _term(like, first + k + 1, work)
+    return even + odd
+
+
+@formula
+def control_at_centre(like: Real, surface: Surface, inputs: int, terms: int, work: Workspace) -> Real:
+    return single(get(double(like), work.centre, inputs))
+
+
+@formula
+def control_on_ray(share: Real, surface: Surface, inputs: int, terms: int, work: Workspace) -> Real:
+    """At this share of the way from the frame's centre to the inputs."""
+    for index in range(inputs):
+        _fill_polynomials(surface, index, share * get(share, work.frame, matrix_values(inputs) + index), work)
+    return sum_of_terms(share, surface, inputs, terms, work)
 
 
 @formula
@@ -183,15 +221,13 @@ def surface_control(
 
     The caller passes as many inputs as the surface has; the compiler knows a tuple's length.
     """
-    frame_columns = whole_blocks(frame_values(len(inputs)))
-    terms = locate(surface, progress, frame_columns, work)
-    _frame(inputs, work)
-    reach = fill(progress, 0.0)
+    terms = locate(surface, progress, len(inputs), work)
+    first, reach = _frame(inputs, work), single(fill(progress, 0.0))
     for index in range(len(inputs)):
-        framed = get(progress, work.frame, index)
+        framed = get(reach, work.frame, first + index)
         reach = larger(absolute(framed), reach)
         _fill_polynomials(surface, index, clamp(framed, -surface.input_limit, surface.input_limit), work)
-    control = sum_of_terms(progress, surface, frame_columns, terms, work)
+    control = sum_of_terms(reach, surface, len(inputs), terms, work)
     return control, reach
 
 
@@ -204,19 +240,18 @@ def radial_control(
     That would change its direction, and in the corners a polynomial can steer the wrong way. It is pulled in
     along its ray, and the control goes on from there along the straight line from the anchor's.
     """
-    frame_columns = whole_blocks(frame_values(len(inputs)))
-    terms = locate(surface, progress, frame_columns, work)
-    _frame(inputs, work)
-    reach = squared = control = fill(progress, 0.0)
+    terms = locate(surface, progress, len(inputs), work)
+    first = _frame(inputs, work)
+    reach = squared = single(fill(progress, 0.0))
     for index in range(len(inputs)):
-        framed = get(progress, work.frame, index)
+        framed = get(reach, work.frame, first + index)
         reach, squared = larger(absolute(framed), reach), squared + framed * framed
     outward = larger(larger(sqrt(squared) * (1.0 / trusted.radius), reach * (1.0 / trusted.side)), 1.0)
-    beyond = (outward - 1.0) * (1.0 / (1.0 - trusted.anchor))
-    pull, weight = 1.0 / outward, 1.0 + beyond
-    for _ in range(2 if any_lane(outward > 1.0) else 1):  # at the edge, then at the anchor
-        for index in range(len(inputs)):
-            _fill_polynomials(surface, index, pull * get(progress, work.frame, index), work)
-        control += weight * sum_of_terms(progress, surface, frame_columns, terms, work)
-        pull, weight = trusted.anchor * pull, -beyond
+    control = control_on_ray(1.0 / outward, surface, len(inputs), terms, work)
+    if any_lane(outward > 1.0):
+        if trusted.anchor > 0.0:
+            anchored = control_on_ray(trusted.anchor / outward, surface, len(inputs), terms, work)
+        else:
+            anchored = control_at_centre(reach, surface, len(inputs), terms, work)
+        control += (control - anchored) * (outward - 1.0) * (1.0 / (1.0 - trusted.anchor))
     return control, reach

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from guidance.arrays import Floats, Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import load
+from guidance.compiled.precision import single
 from guidance.model.geodesy import Convention, StatedState, cartesian
 from guidance.model.planet import Ellipsoid, with_spin
 from guidance.model.vectors import Vec, added
@@ -120,16 +121,16 @@ def read_lanes(like: Real, cases: LaneCases, first: int) -> tuple[Entry, Capsule
         vector(_VECTOR.believed_velocity),
     )
     capsule = Capsule(
-        number(_NUMBER.drag_m2_kg),
-        number(_NUMBER.lift_m2_kg),
+        single(number(_NUMBER.drag_m2_kg)),
+        single(number(_NUMBER.lift_m2_kg)),
         CaseAir(
             number(_NUMBER.log_density_scale),
             number(_NUMBER.altitude_factor),
             cases.density_noise,
             number(_NUMBER.noise_start),
         ),
-        number(_NUMBER.east_wind_m_s),
-        number(_NUMBER.north_wind_m_s),
+        single(number(_NUMBER.east_wind_m_s)),
+        single(number(_NUMBER.north_wind_m_s)),
     )
     platform = Platform(
         vector(_VECTOR.bias_m_s2),

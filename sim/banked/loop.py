@@ -3,10 +3,30 @@
 from typing import Any, NamedTuple
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.elementary import sincos
+from guidance.compiled.elementary import sincos, sincos_beside
 from guidance.compiled.jit import formula, routine
-from guidance.compiled.lanes import any_lane, clamp, fill, floor, negate, where, width
-from guidance.model.banked.roll import Manoeuvre, Roll, RollLimits, plan_roll, roll_at, smooth_until_s
+from guidance.compiled.lanes import (
+    align_stack,
+    any_lane,
+    clamp,
+    fill,
+    floor,
+    negate,
+    where,
+    where_each,
+    width,
+)
+from guidance.compiled.precision import double, single
+from guidance.model.banked.roll import (
+    GENTLE_RAD_S2,
+    Manoeuvre,
+    Roll,
+    RollLimits,
+    bank_midway_rad,
+    plan_roll,
+    roll_at,
+    smooth_until_s,
+)
 from guidance.model.vectors import Vec, added, scaled, turned_about_z
 from guidance.onboard.banked.navigator import Navigation, Reading
 from guidance.onboard.banked.pilot import (
@@ -60,7 +80,7 @@ TAPE_COLUMNS = 10  # the time, then the navigator's position, velocity and sense
 @formula
 def _at_entry(world: World, capsule: Capsule, entry: Entry, bank_rad: Real) -> Motion:
     zero = fill(bank_rad, 0.0)
-    instant = evaluate(world, capsule, entry.position, entry.velocity, sincos(bank_rad))
+    instant = evaluate(world, capsule, entry.position, entry.velocity, sincos(single(bank_rad)))
     return Motion(entry.position, entry.velocity, zero, zero, instant)
 
 
@@ -82,17 +102,11 @@ def _reading(
 ) -> Reading:
     """The step's forces, turned from the planet's axes into inertial ones and sensed."""
     midway_s, end_s = before.time_s + 0.5 * step_s, before.time_s + step_s
-    start, middle, end = (
-        sincos(spin_rad_s * before.time_s),
-        sincos(spin_rad_s * midway_s),
-        sincos(spin_rad_s * end_s),
-    )
-    ends = added(
-        turned_about_z(before.motion.instant.force, *start),
-        turned_about_z(passage.force_at_last_stage, *end),
-        1.0,
-    )
-    mean = scaled(added(ends, turned_about_z(passage.force_midway, *middle), 4.0), 1.0 / 6.0)
+    end, back_rad = sincos(spin_rad_s * end_s), single(-spin_rad_s * step_s)
+    start = turned_about_z(before.motion.instant.force, *sincos_beside((0.0, 1.0), back_rad))
+    middle = turned_about_z(passage.force_midway, *sincos_beside((0.0, 1.0), 0.5 * back_rad))
+    summed = added(added(start, passage.force_at_last_stage, 1.0), middle, 4.0)
+    mean = scaled(turned_about_z(summed, *end), 1.0 / 6.0)
     return Reading(
         sense(platform, mean, midway_s, noise), sense(platform, turned_about_z(force, *end), end_s, noise)
     )
@@ -100,9 +114,11 @@ def _reading(
 
 @formula
 def _step_end_s(settings: LoopSettings, plan: Manoeuvre, now: Snapshot, elapsed_s: Real) -> Real:
-    """As a time into the interval. What is left up to the next corner of the roll is divided evenly."""
-    corner_s = smooth_until_s(plan, elapsed_s, fill(elapsed_s, settings.interval_s))
-    longest_s = clamp(longest_step_s(now.motion.instant), SHORTEST_STEP_S, settings.interval_s)
+    """As a time into the interval. What is left up to the next sharp corner of the roll is divided evenly."""
+    corner_s = fill(elapsed_s, settings.interval_s)
+    if settings.roll_limits.acceleration_rad_s2 > GENTLE_RAD_S2:
+        corner_s = smooth_until_s(plan, elapsed_s, corner_s)
+    longest_s = clamp(double(longest_step_s(now.motion.instant)), SHORTEST_STEP_S, settings.interval_s)
     steps = -floor(1e-9 - (corner_s - elapsed_s) * settings.refinement / longest_s)
     return where(steps > 1.0, elapsed_s + (corner_s - elapsed_s) / steps, corner_s)
 
@@ -121,7 +137,7 @@ def _advanced(
     """`span_s` is the time at which the interval began, and the times into it of the step's two ends."""
     began_s, from_s, to_s = span_s
     step_s, roll = to_s - from_s, roll_at(plan, to_s)
-    banks_rad = roll_at(plan, from_s + 0.5 * step_s).bank_rad, roll.bank_rad
+    banks_rad = bank_midway_rad(plan, from_s, step_s), roll.bank_rad
     motion, passage = step(world, capsule, before.motion, banks_rad, step_s)
     reading = _reading(
         world.planet.spin_rad_s, platform, before, passage, motion.instant.force, step_s, noise
@@ -134,7 +150,7 @@ def _advanced(
 def _fly_lanes(
     like: Real, settings: LoopSettings, pilot: Any, cases: LaneCases, first: int, work: Any, out: Output
 ) -> None:
-    """Each lane divides an interval into steps of its own. One that is through steps by zero."""
+    """Each lane divides an interval into steps of its own. One that is through waits."""
     entry, capsule, platform = read_lanes(like, cases, first)
     world, interval_s = settings.world, fill(like, settings.interval_s)
     motion = _at_entry(world, capsule, entry, like)
@@ -174,12 +190,14 @@ def _fly_lanes(
                 after.time_s,
                 until_s - elapsed_s,
             )
+            if any_lane(flying & negate(stepping)):
+                after = where_each(stepping, after, now)
             tallies = tallied(tallies, now, after, passage, status, share, stepping)
             ending = stepping & (status > FLYING)
             if any_lane(ending):
                 write_rows(out.ends, first, ending, sample_between(now, after, share))
                 write_rows(out.tallies, first, ending, tallies)
-                write_rows(out.reach, first, ending, (furthest_reach(pilot, memory, like),))
+                write_rows(out.reach, first, ending, (double(furthest_reach(pilot, memory, like)),))
                 flying = flying & negate(ending)
             now, elapsed_s, stepping = after, until_s, flying & (until_s < interval_s)
         cycle += 1
@@ -188,6 +206,7 @@ def _fly_lanes(
 @routine
 def fly_all(like: Real, settings: LoopSettings, pilot: Any, cases: LaneCases, out: Output) -> None:
     """`like` is zero, as a vector or as a plain float; the loop is the same. It also runs uncompiled."""
+    align_stack(like)
     work = workspace_for(pilot, width(like))
     for first in range(0, len(cases.sensor_seed), width(like)):
         _fly_lanes(like, settings, pilot, cases, first, work, out)

@@ -7,6 +7,7 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, clamp, fill, larger, smaller, where
+from guidance.compiled.precision import double, single
 from guidance.model.banked.roll import Roll
 from guidance.model.stepping import hermite
 from guidance.model.vectors import Vec, length
@@ -93,7 +94,7 @@ def sample_between(before: Snapshot, after: Snapshot, share: Real) -> Sample:
         navigated_y_m=navigated.y,
         navigated_z_m=navigated.z,
         bank_rad=straight(before.roll.bank_rad, after.roll.bank_rad),
-        load_m_s2=straight(length(old.instant.force), length(new.instant.force)),
+        load_m_s2=straight(old.instant.load_m_s2, new.instant.load_m_s2),
         heat_rate_w_m2=straight(old.instant.heat_rate_w_m2, new.instant.heat_rate_w_m2),
         heat_j_m2=curved(
             old.heat_j_m2, old.instant.heat_rate_w_m2, new.heat_j_m2, new.instant.heat_rate_w_m2
@@ -105,9 +106,9 @@ def sample_between(before: Snapshot, after: Snapshot, share: Real) -> Sample:
 
 @formula
 def first_tallies(entry: Snapshot) -> Tallies:
-    now, zero = entry.motion.instant, fill(entry.time_s, 0.0)
+    now, zero = double(entry.motion.instant), fill(entry.time_s, 0.0)
     side = _side(entry.roll, zero)
-    load, altitude_m = length(now.force), now.altitude_m
+    load, altitude_m = now.load_m_s2, now.altitude_m
     return Tallies(zero, zero, load, now.heat_rate_w_m2, zero, altitude_m, altitude_m, zero, zero, side)
 
 
@@ -127,8 +128,8 @@ def tallied(
     """
     start, end = before.motion.instant, after.motion.instant
     altitude_m = start.altitude_m + share * (end.altitude_m - start.altitude_m)
-    load = _peak(length(start.force), length(passage.force_midway), length(end.force), share)
-    heating = _peak(start.heat_rate_w_m2, passage.heat_rate_midway_w_m2, end.heat_rate_w_m2, share)
+    load = _peak(start.load_m_s2, length(passage.force_midway), end.load_m_s2, single(share))
+    heating = _peak(start.heat_rate_w_m2, passage.heat_rate_midway_w_m2, end.heat_rate_w_m2, single(share))
     side = _side(after.roll, old.side)
     return Tallies(
         status=status,
@@ -146,7 +147,7 @@ def tallied(
 
 @formula
 def _side(roll: Roll, last_side: Real) -> Real:
-    sine = sincos(roll.bank_rad)[0]
+    sine = sincos(single(roll.bank_rad))[0]
     return where(absolute(sine) > _SIDEWAYS, where(sine > 0.0, 1.0, -1.0), last_side)
 
 

@@ -1,4 +1,7 @@
-"""The true capsule: a point mass in the planet's own axes, and one Runge-Kutta step of its motion."""
+"""The true capsule: a point mass in the planet's own axes, and one step of its motion.
+
+On lanes the air's force and the heating are in single precision; the state, gravity and density are not.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +9,15 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, smaller
+from guidance.compiled.precision import single
 from guidance.model.air import Air
 from guidance.model.banked.aerodynamics import aerodynamic_force, wind_velocity
 from guidance.model.heating import Heating, heat_rates
 from guidance.model.planet import Ellipsoid, altitude_and_up, free_fall
-from guidance.model.profile import Profile, look_up
+from guidance.model.profile import Lines, Profile, along_lines, lines_at, look_up
 from guidance.model.stepping import runge_kutta_mean
 from guidance.model.vectors import Vec, added, dot, length, scaled
-from sim.air import CaseAir, noise_cell, true_density
+from sim.air import CaseAir, Density, density_beside, noise_cell, true_density
 
 LONGEST_STEP_S = 1.0
 SHORTEST_STEP_S = 1e-3  # a flight that needs a shorter one is a numerical failure
@@ -47,6 +51,7 @@ class Instant(NamedTuple):
 
     acceleration: Vec
     force: Vec  # the air's part of it, which accelerometers feel
+    load_m_s2: Real  # the force's size
     altitude_m: Real
     climb_m_s: Real
     airspeed_m_s: Real
@@ -72,37 +77,107 @@ class Passage(NamedTuple):
     heat_rate_midway_w_m2: Real
 
 
+class Place(NamedTuple):
+    """What follows from a position alone. Two stages of a step share each."""
+
+    position: Vec
+    up: Vec
+    density: Density
+    wind: Vec
+    slowness_s_m: Real
+
+
+class Flow(NamedTuple):
+    """The motion through the air."""
+
+    velocity: Vec
+    speed_m_s: Real
+    mach: Real
+
+
 @formula
-def evaluate(
-    world: World, capsule: Capsule, position: Vec, velocity: Vec, bank: tuple[Real, Real]
-) -> Instant:
+def _place(world: World, capsule: Capsule, position: Vec) -> Place:
     altitude_m, up = altitude_and_up(world.planet, position)
-    eastward, northward = look_up(world.wind_m_s, altitude_m)
-    wind = wind_velocity(up, eastward + capsule.east_wind_m_s, northward + capsule.north_wind_m_s)
-    air_velocity = added(velocity, wind, -1.0)
-    airspeed = length(air_velocity)
-    log_density, root_density = true_density(
-        world.air, capsule.air, noise_cell(capsule.air, altitude_m), altitude_m
-    )
-    mach = airspeed * look_up(world.slowness_s_m, altitude_m * capsule.air.altitude_factor)[0]
-    drag_coefficient, lift_coefficient = look_up(world.coefficients, mach)
-    density = root_density * root_density
-    pressure = density * airspeed * airspeed
+    eastward, northward = look_up(world.wind_m_s, single(altitude_m))
+    wind = wind_velocity(single(up), eastward + capsule.east_wind_m_s, northward + capsule.north_wind_m_s)
+    density = true_density(world.air, capsule.air, noise_cell(capsule.air, altitude_m), altitude_m)
+    slowness = look_up(world.slowness_s_m, single(altitude_m * capsule.air.altitude_factor))[0]
+    return Place(position, single(up), density, wind, slowness)
+
+
+@formula
+def _moved(place: Place, position: Vec) -> Place:
+    """By a metre or so, which changes only the density."""
+    climb_m = dot(single(added(position, place.position, -1.0)), place.up)
+    density = density_beside(place.density, place.density.altitude_m + climb_m)
+    return Place(place.position, place.up, density, place.wind, place.slowness_s_m)
+
+
+@formula
+def _flow(place: Place, velocity: Vec) -> Flow:
+    air_velocity = added(single(velocity), place.wind, -1.0)
+    speed_m_s = length(air_velocity)
+    return Flow(air_velocity, speed_m_s, speed_m_s * place.slowness_s_m)
+
+
+@formula
+def _lines(world: World, place: Place, velocity: Vec) -> Lines:
+    return lines_at(world.coefficients, _flow(place, velocity).mach)
+
+
+@formula
+def _heating(world: World, place: Place, airspeed_m_s: Real) -> tuple[Real, Real]:
+    return heat_rates(world.heating, airspeed_m_s, single(place.density.log), single(place.density.root))
+
+
+@formula
+def _forces(
+    world: World, capsule: Capsule, place: Place, lines: Lines, velocity: Vec, bank: tuple[Real, Real]
+) -> tuple[Vec, Vec]:
+    """The acceleration, and the air's part of it."""
+    flow = _flow(place, velocity)
+    drag_coefficient, lift_coefficient = along_lines(world.coefficients, lines, flow.mach)
+    pressure = single(place.density.root * place.density.root) * flow.speed_m_s * flow.speed_m_s
     drag, lift = (
         pressure * capsule.drag_m2_kg * drag_coefficient,
         pressure * capsule.lift_m2_kg * lift_coefficient,
     )
-    force = aerodynamic_force(position, air_velocity, airspeed, drag, lift, bank)
-    heat_rate, doubtful = heat_rates(world.heating, airspeed, log_density, root_density)
-    acceleration = added(free_fall(world.planet, position, velocity), force, 1.0)
+    force = aerodynamic_force(single(place.position), flow.velocity, flow.speed_m_s, drag, lift, bank)
+    return added(free_fall(world.planet, place.position, velocity), force, 1.0), force
+
+
+@formula
+def _instant(
+    world: World, capsule: Capsule, place: Place, lines: Lines, velocity: Vec, bank: tuple[Real, Real]
+) -> Instant:
+    flow, density = _flow(place, velocity), place.density
+    acceleration, force = _forces(world, capsule, place, lines, velocity, bank)
+    heat_rate, doubtful = _heating(world, place, flow.speed_m_s)
     return Instant(
-        acceleration, force, altitude_m, dot(velocity, up), airspeed, mach, density, heat_rate, doubtful
+        acceleration=acceleration,
+        force=force,
+        load_m_s2=length(force),
+        altitude_m=density.altitude_m,
+        climb_m_s=dot(single(velocity), place.up),
+        airspeed_m_s=flow.speed_m_s,
+        mach=flow.mach,
+        density_kg_m3=single(density.root * density.root),
+        heat_rate_w_m2=heat_rate,
+        doubtful_heat_rate_w_m2=doubtful,
     )
 
 
 @formula
+def evaluate(
+    world: World, capsule: Capsule, position: Vec, velocity: Vec, bank: tuple[Real, Real]
+) -> Instant:
+    place = _place(world, capsule, position)
+    return _instant(world, capsule, place, _lines(world, place, velocity), velocity, bank)
+
+
+@formula
 def longest_step_s(now: Instant) -> Real:
-    by_drag = _MOST_SPEED_SHARE * now.airspeed_m_s / length(now.force)
+    by_drag = _MOST_SPEED_SHARE * now.airspeed_m_s / now.load_m_s2
     by_climb = _MOST_CLIMB_M / absolute(now.climb_m_s)
     return smaller(by_drag, smaller(by_climb, LONGEST_STEP_S))
 
@@ -111,35 +186,36 @@ def longest_step_s(now: Instant) -> Real:
 def step(
     world: World, capsule: Capsule, start: Motion, banks_rad: tuple[Real, Real], step_s: Real
 ) -> tuple[Motion, Passage]:
-    """`banks_rad` are those at the middle and the end; the one at the start is already in `start.instant`."""
-    middle, end, half_s = sincos(banks_rad[0]), sincos(banks_rad[1]), 0.5 * step_s
-    position, velocity, first = start.position, start.velocity, start.instant
-    second_velocity = added(velocity, first.acceleration, half_s)
-    second = evaluate(world, capsule, added(position, velocity, half_s), second_velocity, middle)
-    third_velocity = added(velocity, second.acceleration, half_s)
-    third = evaluate(world, capsule, added(position, second_velocity, half_s), third_velocity, middle)
-    fourth_velocity = added(velocity, third.acceleration, step_s)
-    fourth = evaluate(world, capsule, added(position, third_velocity, step_s), fourth_velocity, end)
-    position = added(position, _mean(velocity, second_velocity, third_velocity, fourth_velocity), step_s)
-    mean_acceleration = _mean(
-        first.acceleration, second.acceleration, third.acceleration, fourth.acceleration
+    """By Nystrom's fourth-order rule, whose two middle stages are at one position.
+
+    `banks_rad` are those at the middle and the end; the one at the start is already in `start.instant`.
+    """
+    middle, end, half_s = sincos(single(banks_rad[0])), sincos(single(banks_rad[1])), 0.5 * step_s
+    position, velocity, first = start.position, start.velocity, start.instant.acceleration
+    second_velocity = added(velocity, first, half_s)
+    # Both places are found first, so that neither waits for the stages.
+    midway = _place(world, capsule, added(position, added(velocity, first, 0.5 * half_s), half_s))
+    near_end = _place(world, capsule, added(position, second_velocity, step_s))
+    lines, end_lines = (
+        _lines(world, midway, second_velocity),
+        _lines(world, near_end, added(velocity, first, step_s)),
     )
-    velocity = added(velocity, mean_acceleration, step_s)
-    heating = runge_kutta_mean(
-        first.heat_rate_w_m2, second.heat_rate_w_m2, third.heat_rate_w_m2, fourth.heat_rate_w_m2
-    )
-    doubtful = 0.5 * (second.doubtful_heat_rate_w_m2 + third.doubtful_heat_rate_w_m2)
-    reached = Motion(
-        position,
-        velocity,
-        start.heat_j_m2 + step_s * heating,
+    second, second_force = _forces(world, capsule, midway, lines, second_velocity, middle)
+    third_velocity = added(velocity, second, half_s)
+    third, third_force = _forces(world, capsule, midway, lines, third_velocity, middle)
+    airspeed_m_s = 0.5 * (_flow(midway, second_velocity).speed_m_s + _flow(midway, third_velocity).speed_m_s)
+    heating, doubtful = _heating(world, midway, airspeed_m_s)
+
+    place = _moved(near_end, added(position, added(velocity, third, half_s), step_s))
+    fourth, fourth_force = _forces(world, capsule, place, end_lines, added(velocity, third, step_s), end)
+    inner, sixth_s = added(second, third, 1.0), step_s * (1.0 / 6.0)
+    position = added(position, added(velocity, added(first, inner, 1.0), sixth_s), step_s)
+    velocity = added(velocity, added(added(first, fourth, 1.0), inner, 2.0), sixth_s)
+    last = _instant(world, capsule, _moved(near_end, position), end_lines, velocity, end)
+    mean_heating = runge_kutta_mean(start.instant.heat_rate_w_m2, heating, heating, last.heat_rate_w_m2)
+    heat_j_m2, doubtful_j_m2 = (
+        start.heat_j_m2 + step_s * mean_heating,
         start.doubtful_heat_j_m2 + step_s * doubtful,
-        evaluate(world, capsule, position, velocity, end),
     )
-    force_midway = scaled(added(second.force, third.force, 1.0), 0.5)
-    return reached, Passage(force_midway, fourth.force, 0.5 * (second.heat_rate_w_m2 + third.heat_rate_w_m2))
-
-
-@formula
-def _mean(first: Vec, second: Vec, third: Vec, fourth: Vec) -> Vec:
-    return scaled(added(added(first, fourth, 1.0), added(second, third, 1.0), 2.0), 1.0 / 6.0)
+    passage = Passage(scaled(added(second_force, third_force, 1.0), 0.5), fourth_force, heating)
+    return Motion(position, velocity, heat_j_m2, doubtful_j_m2, last), passage

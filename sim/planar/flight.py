@@ -19,8 +19,10 @@ from sim.lane_tables import in_whole_vectors
 from sim.planar.endings import END_FIELDS
 from sim.planar.goal import Finish
 from sim.planar.history import history_from_log
+from sim.planar.interval import stepping_for
 from sim.planar.lane_cases import lane_cases
-from sim.planar.loop import LOG_FIELDS, LoopSettings, fly_in_lanes
+from sim.planar.loop import LoopSettings, fly_in_lanes
+from sim.planar.step_log import LOG_FIELDS
 from sim.planar.vehicle import World
 
 LONGEST_STEP_S = 1.0
@@ -48,8 +50,17 @@ class FlightSetup:
         longest_s = float(max(self.longest_interval_s or 0.0, self.interval_s))
         loaded = self.law.loaded(self.interval_s, self.adaptive)
         loaded = loaded._replace(longest_interval_s=longest_s, plugin=self.plugin or loaded.plugin)
-        steps = self.steps_per_interval * math.ceil(self.interval_s / LONGEST_STEP_S)
-        return LoopSettings(world, loaded, Finish.of(problem), steps, float(self.interval_s))
+        return LoopSettings(
+            world,
+            loaded,
+            Finish.of(problem),
+            stepping_for(float(self.interval_s), longest_s, self.truth_steps),
+        )
+
+    @property
+    def truth_steps(self) -> int:
+        """In the shortest interval."""
+        return self.steps_per_interval * math.ceil(self.interval_s / LONGEST_STEP_S)
 
 
 def fly_cases(setup: FlightSetup, cases: Cases, loop: Callable[..., object] = fly_in_lanes) -> Columns:
@@ -62,7 +73,7 @@ def fly_history(setup: FlightSetup, case: Cases) -> tuple[Columns, Columns]:
     row = fly_cases(setup, case)
     flight = setup.flight
     growth = math.ceil(flight.loaded.longest_interval_s / flight.loaded.interval_s)
-    most_steps = int(row["guidance_cycles"][0]) * flight.steps_per_interval * growth
+    most_steps = int(row["guidance_cycles"][0]) * setup.truth_steps * growth
     log = np.full((most_steps + 1, len(LOG_FIELDS)), np.inf)
     ends = _fly(setup, case, log, fly_in_lanes)
     logged = dict(zip(LOG_FIELDS, log[log[:, LOG_FIELDS.index("time_s")] != np.inf].T, strict=True))

@@ -33,7 +33,7 @@ def time_calls(setup: FlightSetup, cases: Cases) -> CallTimes | None:
 
 def _tape(setup: FlightSetup, history: Columns) -> Floats:
     """A row of a plug-in's inputs for each guidance cycle, from the true path."""
-    at = {name: column[:: 2 * setup.flight.steps_per_interval] for name, column in history.items()}
+    at = {name: column[:: 2 * setup.truth_steps] for name, column in history.items()}
     control, speed = np.radians(at["control_deg"]), at["speed_m_s"]
     forces = lift_and_drag(setup.law.model.aero, at["density_kg_m3"], speed, np.sin(control), np.cos(control))
     state = speed, np.radians(at["flight_path_angle_deg"]), at["altitude_m"], at["range_m"]

@@ -87,7 +87,7 @@ def test_it_has_no_globals_and_needs_only_libm(msl, precision):
 def test_the_selftest_notices_damage(msl, tmp_path):
     folder = shutil.copytree(msl["float"], tmp_path / "copy")
     source = (folder / "skipline.c").read_text()
-    (folder / "skipline.c").write_text(source.replace("2.0f * framed *", "2.1f * framed *"))
+    (folder / "skipline.c").write_text(source.replace("2.0f * framed", "2.1f * framed"))
     result = run(folder, "-O0 skipline.c selftest.c")
     assert (result.returncode, "FAIL" in result.stdout) == (1, True)
 

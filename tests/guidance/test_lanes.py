@@ -3,10 +3,22 @@ import math
 import numpy as np
 import pytest
 
-from guidance.compiled.elementary import ANGLE_LIMIT_RAD, EXP_LIMIT, LOG_DOMAIN, arctan2, exp, log, sincos
+from guidance.compiled.elementary import (
+    ANGLE_LIMIT_RAD,
+    EXP_LIMIT,
+    LOG_DOMAIN,
+    arctan2,
+    exp,
+    exp_beside,
+    log,
+    log_beside,
+    sincos,
+    sincos_beside,
+)
 from guidance.compiled.gather import gather_four
 from guidance.compiled.jit import kernel
-from guidance.compiled.lanes import clamp, load, store, zeros_of_width
+from guidance.compiled.lanes import clamp, fill, load, store, zeros_of_width
+from guidance.compiled.precision import single
 
 sixteen = zeros_of_width(16)
 
@@ -81,6 +93,43 @@ def test_a_lane_outside_the_domain_is_nan_and_leaves_its_neighbour_alone(name, o
     result = on_lanes([1.5, *outside, math.inf, -math.inf, math.nan])[name]
     assert result[0] == pytest.approx(getattr(math, name)(1.5), rel=1e-10)
     assert np.isnan(result[1:]).all()
+
+
+@kernel("a test of single precision")
+def _apply_in_single(x, results):
+    for start in range(0, len(x), 16):
+        lanes = single(load(sixteen(), x, start))
+        sine, cosine = sincos(lanes)
+        values = exp(lanes), log(lanes), sine, cosine, arctan2(lanes, fill(lanes, -2.0))
+        for row in range(5):
+            store(results, row * len(x) + start, values[row])
+
+
+def test_in_single_precision_the_functions_are_good_to_a_few_roundings():
+    x = np.linspace(-12, 12, 16 * 4096).astype(np.float32).astype(float)
+    _apply_in_single(x, results := np.empty((5, len(x))))
+    exps, logs, sines, cosines, angles = results
+    assert exps == pytest.approx(np.exp(x), rel=1e-6)
+    assert logs[x > 0] == pytest.approx(np.log(x[x > 0]), abs=1e-6)
+    assert np.isnan(logs[x < 0]).all()
+    assert np.array([sines, cosines]) == pytest.approx(np.array([np.sin(x), np.cos(x)]), abs=1e-6)
+    assert angles == pytest.approx(np.arctan2(x, -2), abs=1e-6)
+
+
+def test_in_single_precision_the_exponential_of_a_vacuum_is_tiny_and_not_nan():
+    _apply_in_single(np.resize([-500.0, 500.0, math.nan], 16), results := np.empty((5, 16)))
+    assert 0 < results[0, 0] < 1e-34
+    assert np.isnan(results[0, 1:3]).all()
+
+
+@pytest.mark.parametrize("step", [-0.05, 0.002, 0.03])
+def test_the_functions_beside_a_known_value_have_the_errors_that_they_state(step):
+    turned = sincos_beside((math.sin(2.0), math.cos(2.0)), step)
+    assert turned == pytest.approx((math.sin(2 + step), math.cos(2 + step)), abs=step**6 / 600 + 1e-15)
+    assert exp_beside(math.e, step) == pytest.approx(math.exp(1 + step), rel=step**4 / 20)
+    assert log_beside(1.0, math.e, math.exp(1 + step)) == pytest.approx(
+        1 + step, abs=abs(step) ** 5 / 70 + 1e-15
+    )
 
 
 def test_every_lane_reads_its_own_place_and_wild_offsets_stay_in_the_table():

@@ -15,7 +15,7 @@ from guidance.model.planar.state import State, advanced, rates_under
 from guidance.onboard.estimator import FilterTuning, first_estimate, update_drag, update_lift_to_drag
 from guidance.onboard.hold import extended, held_control, steady_hold
 from guidance.onboard.planar.limiter import limited
-from guidance.onboard.planar.navigator import Reading, navigated_rates, predict
+from guidance.onboard.planar.navigator import Departure, Reading, navigated_rates, predict
 from guidance.onboard.predictor import adams_weights, even_weights
 
 EARTH = Planet(6.371e6, 9.81)
@@ -83,7 +83,8 @@ def test_the_navigator_converges_at_fourth_order():
         for time in np.arange(0, 40, step):
             mean = Forces(*(quad(lambda t, i=i: forces(t)[i], time, time + step)[0] / step for i in range(2)))
             reading = Reading(mean, forces(time + step))
-            state = advanced(state, navigated_rates(EARTH, state, rates, forces(time), reading, step), step)
+            departure = Departure(state, (math.sin(state.angle), math.cos(state.angle)), rates)
+            state = advanced(state, navigated_rates(EARTH, departure, forces(time), reading, step), step)
             rates = rates_under(EARTH, state, reading.latest)
         return abs(state.altitude - exact.y[2, -1])
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from guidance.model.banked.roll import Roll, RollLimits, plan_roll, roll_at
+from guidance.model.banked.roll import Roll, RollLimits, bank_midway_rad, plan_roll, roll_at
 from guidance.model.geodesy import RELATIVE_GEODETIC, Convention, StatedState, cartesian, position_of, stated
 from guidance.model.ground import GroundMap
 from guidance.model.heating import heat_rates, heating_of
@@ -141,3 +141,15 @@ def test_heat_rates_are_the_published_formulas(radiative, planet, nose_m, densit
     )
     assert whole == pytest.approx(1.7415e-4 * math.sqrt(density / nose_m) * speed**3 + 1e4 * w_cm2)
     assert doubtful == pytest.approx(0.0 if is_inside else 1e4 * w_cm2)
+
+
+def test_simpsons_rule_gives_the_mean_bank_across_the_corners_of_a_roll():
+    random = np.random.default_rng(0)
+    for start, command, (from_s, to_s) in zip(
+        *random.normal(0, 0.03, (2, 40, 2)), np.sort(random.uniform(0, 1, (40, 2))), strict=True
+    ):
+        plan = plan_roll(RollLimits(0.1, 0.2), Roll(*start), Roll(*command), 1.0)
+        times_s = np.linspace(from_s, to_s, 501)
+        banks_rad = [roll_at(plan, time_s).bank_rad for time_s in times_s]
+        simpson = (banks_rad[0] + 4 * bank_midway_rad(plan, from_s, to_s - from_s) + banks_rad[-1]) / 6
+        assert simpson == pytest.approx(np.trapezoid(banks_rad, times_s) / (to_s - from_s), abs=1e-7)

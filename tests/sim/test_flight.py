@@ -208,7 +208,9 @@ def test_the_results_are_the_same_on_a_processor_without_vector_extensions(tmp_p
     generic = study("generic", {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})
     native = study("native", {})
     assert (generic.status == native.status).all()
-    np.testing.assert_allclose(generic.heat_j_m2, native.heat_j_m2, rtol=1e-9)
+    np.testing.assert_allclose(
+        generic.heat_j_m2, native.heat_j_m2, rtol=1e-7
+    )  # the law is summed in single precision
     np.testing.assert_allclose(generic.altitude_error_m, native.altitude_error_m, atol=1e-3)
 
 

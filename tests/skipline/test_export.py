@@ -57,7 +57,7 @@ def test_the_selftest_passes_and_stays_inside_its_tables(export):
 
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
-    [("skipline.c", " * framed * following", " * framed * value"), ("skipline_law.h", "= 9.806", "= 9.816")],
+    [("skipline.c", "twice * following", "twice * value"), ("skipline_law.h", "= 9.806", "= 9.816")],
 )
 def test_the_selftest_notices_damage(export, tmp_path, name, right, wrong):
     folder = shutil.copytree(export["out"], tmp_path / "copy")

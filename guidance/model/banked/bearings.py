@@ -8,6 +8,7 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import arctan2
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import larger, sqrt
+from guidance.compiled.precision import single
 from guidance.model.planet import Ellipsoid, altitude_and_up
 from guidance.model.vectors import Vec, added, cross, dot, length, scaled, unit
 
@@ -50,10 +51,13 @@ def bearings(planet: Ellipsoid, radius_m: float, site: Vec, position: Vec, veloc
     aside = cross(velocity, up)
     level_speed = length(aside)
     right = scaled(aside, 1.0 / larger(level_speed, 1e-9))
-    ahead, above, beside = dot(site, cross(up, right)), dot(site, up), dot(site, right)
+    ahead, above, beside = (
+        single(dot(site, cross(up, right))),
+        single(dot(site, up)),
+        single(dot(site, right)),
+    )
     along_m = radius_m * arctan2(ahead, above)
     across_m = radius_m * arctan2(beside, sqrt(ahead * ahead + above * above))
     longer_m = 0.5 * across_m * across_m * above / larger(radius_m * ahead, _NEAR_M)
-    return Bearings(
-        altitude_m, length(velocity), arctan2(dot(velocity, up), level_speed), along_m + longer_m, across_m
-    )
+    angle_rad = arctan2(single(dot(velocity, up)), single(level_speed))
+    return Bearings(single(altitude_m), length(single(velocity)), angle_rad, along_m + longer_m, across_m)

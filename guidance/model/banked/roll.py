@@ -8,9 +8,11 @@ from typing import NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, clamp, larger, smaller, sqrt, where
+from guidance.compiled.precision import single
 
 _SLIGHT_RAD_S = 0.005  # a manoeuvre that changes the rate by less is as good as smooth
 _SAME_TIME_S = 1e-4
+GENTLE_RAD_S2 = 0.25  # up to this acceleration a step may cross the roll's corners; see `bank_midway_rad`
 
 
 class RollLimits(NamedTuple):
@@ -68,6 +70,21 @@ def smooth_until_s(plan: Manoeuvre, elapsed_s: Real, latest_s: Real) -> Real:
         is_ahead = (corner_s > elapsed_s + _SAME_TIME_S) & (corner_s < latest_s - _SAME_TIME_S)
         latest_s = where(is_marked & is_ahead, corner_s, latest_s)
     return latest_s
+
+
+@formula
+def bank_midway_rad(plan: Manoeuvre, from_s: Real, step_s: Real) -> Real:
+    """The bank in the middle of a step, moved so that Simpson's rule gives the step's exact mean."""
+    per_step, coasted_s = 1.0 / single(step_s), plan.speeding_s + plan.coasting_s
+
+    def shortfall(corner_s: Real) -> Real:
+        share = clamp(single(corner_s - from_s) * per_step, 0.0, 1.0)
+        nearer = smaller(share, 1.0 - share)
+        return nearer * nearer * (1.0 - 2.0 * share)
+
+    corners = shortfall(coasted_s + plan.slowing_s) - shortfall(coasted_s) - shortfall(plan.speeding_s)
+    moved_rad = single(0.125 * plan.acceleration_rad_s2 * step_s * step_s) * corners
+    return single(roll_at(plan, from_s + 0.5 * step_s).bank_rad) + moved_rad
 
 
 @formula

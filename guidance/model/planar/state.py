@@ -22,9 +22,14 @@ class State(NamedTuple):
 
 @formula
 def rates_under(planet: Planet, state: State, forces: Forces) -> State:
-    sin_angle, cos_angle = sincos(state.angle)
+    return rates_along(planet, state, sincos(state.angle), forces)
+
+
+@formula
+def rates_along(planet: Planet, state: State, direction: tuple[Real, Real], forces: Forces) -> State:
+    """`direction` is the sine and the cosine of the state's angle."""
     speed, angle, altitude, distance = state_rates(
-        planet, state.speed, sin_angle, cos_angle, state.altitude, forces.lift, forces.drag
+        planet, state.speed, direction[0], direction[1], state.altitude, forces.lift, forces.drag
     )
     return State(speed, angle, altitude, distance)
 

@@ -7,6 +7,7 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import log, sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import clamp, fill, larger, where
+from guidance.compiled.precision import double, single
 from guidance.model.banked.roll import Roll
 from guidance.model.banked.track import Course, Glide, glide_rates, progress_of, progress_rate
 from guidance.model.profile import Profile, look_up
@@ -44,7 +45,7 @@ class Memory(NamedTuple):
 @formula
 def first_memory(loaded: Loaded, like: Real) -> Memory:
     scales = first_scales(loaded.beliefs, like)
-    return Memory(scales, first_steering(like), fill(like, 0.5 * math.pi), fill(like, 0.0))
+    return single(Memory(scales, first_steering(like), fill(like, 0.5 * math.pi), fill(like, 0.0)))
 
 
 @formula
@@ -87,7 +88,7 @@ def guide(
         change = where(ahead < 1.0, bank_rad - last.bank_rad, 0.0)
         bank_rad = last.bank_rad + change * (interval_s / (interval_s + loaded.smoothing_s))
     rate = (0.0 if is_first else 1.0 / interval_s) * steering.side * (bank_rad - last.bank_rad)
-    command = Roll(steering.turns_rad + steering.side * bank_rad, rate)
+    command = double(Roll(steering.turns_rad + steering.side * bank_rad, rate))
     memory = Memory(senses.scales, steering, bank_rad, larger(where(ahead < 1.0, reach, 0.0), last.reach))
     return command, memory
 

@@ -73,7 +73,7 @@ def steer(
 ) -> Steering:
     """Which side to be on, and what is left of a reversal."""
     if is_first:
-        side = where(now.error_m < 0.0, -1.0, 1.0)
+        side = where(now.error_m < 0.0, -last.side, last.side)
         return Steering(side, last.turns_rad, last.left_s, last.left_lift_s, last.coming_lift_s)
     duration_s, lift_s = reversal.duration_s, reversal.lift_s
     share, _ = look_up(lateral.share, now.progress)

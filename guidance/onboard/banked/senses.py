@@ -6,6 +6,7 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import log, sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import fill, larger, smaller, sqrt
+from guidance.compiled.precision import single
 from guidance.model.air import Air, log_density, log_density_with_slopes
 from guidance.model.banked.bearings import Bearings, bearings
 from guidance.model.banked.track import Track, airflow
@@ -56,20 +57,20 @@ def first_scales(beliefs: Beliefs, like: Real) -> Scales:
 
 @formula
 def senses_of(beliefs: Beliefs, navigation: Navigation, last: Scales, time_s: Real) -> Senses:
-    """Drag is taken to lie against the navigator's own velocity over the ground."""
-    spin, force, interval_s = beliefs.planet.spin_rad_s, navigation.sensed, beliefs.interval_s
+    """Drag is taken to lie against the navigator's own velocity over the ground. Lanes are single."""
+    spin, force, interval_s = beliefs.planet.spin_rad_s, single(navigation.sensed), beliefs.interval_s
     velocity = with_spin(-spin, navigation.position, navigation.velocity)
     turned = turned_about_z(beliefs.site, *sincos(spin * time_s))
     site = Vec(turned.x, turned.y, fill(time_s, turned.z))
     here = bearings(beliefs.planet, beliefs.track.radius_m, site, navigation.position, velocity)
-    against = -dot(force, velocity) / here.speed_m_s
+    against = -dot(force, single(velocity)) / here.speed_m_s
     sensed = Forces(sqrt(larger(dot(force, force) - against * against, 0.0)), against)
 
-    flow = airflow(beliefs.track, here.altitude_m, here.speed_m_s, fill(time_s, 1.0))
+    flow = airflow(beliefs.track, here.altitude_m, here.speed_m_s, 1.0)
     modelled = Forces(flow.lift_m_s2, flow.drag_m_s2)
-    drag = update_drag(beliefs.drag_filter, last.drag, modelled, sensed, interval_s)
+    drag = update_drag(beliefs.drag_filter, single(last.drag), modelled, sensed, interval_s)
     lift_to_drag = update_lift_to_drag(
-        beliefs.lift_to_drag_filter, last.lift_to_drag, modelled, sensed, interval_s
+        beliefs.lift_to_drag_filter, single(last.lift_to_drag), modelled, sensed, interval_s
     )
     filtered = Forces(modelled.lift * drag.scale * lift_to_drag.scale, modelled.drag * drag.scale)
     return Senses(here, sensed, Scales(drag, lift_to_drag), filtered)

@@ -10,11 +10,12 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log, sincos
 from guidance.compiled.jit import by_kind, formula
 from guidance.compiled.lanes import clamp, fill, larger, sqrt, where
+from guidance.compiled.precision import double, single
 from guidance.model.air import Air, log_density
 from guidance.model.forces import Forces
 from guidance.model.planar.equations import Aerodynamics, lift_and_drag
 from guidance.model.planar.problem import Planet
-from guidance.model.planar.state import State, rates_under
+from guidance.model.planar.state import State, rates_along, rates_under
 from guidance.onboard.estimator import (
     VACUUM_M_S2,
     Estimate,
@@ -26,7 +27,7 @@ from guidance.onboard.estimator import (
 from guidance.onboard.hold import Hold, extended, steady_hold
 from guidance.onboard.planar.alternatives.interface import INPUT_COUNT
 from guidance.onboard.planar.limiter import limited, smoothed
-from guidance.onboard.planar.navigator import Reading, navigated_rates, predict, summed_state
+from guidance.onboard.planar.navigator import Departure, Reading, navigated_rates, predict, summed_state
 from guidance.onboard.planar.pacing import next_interval_s
 from guidance.onboard.plugin import Plugin, plugin_control, plugin_room
 from guidance.onboard.predictor import adams_weights, even_weights
@@ -68,8 +69,10 @@ class Loaded(NamedTuple):
 class Navigation(NamedTuple):
     time_s: Real
     state: State
+    direction: tuple[Real, Real]  # the sine and the cosine of its angle
     lost: State  # what rounding took from its sums
-    rates: tuple[State, State, State, State]  # from the present one back
+    present_rates: State
+    rates: tuple[State, State, State, State]  # for the predictor, from the present one back
     ages_s: tuple[Real, Real, Real]  # of the three older rates
     sensed: Forces
     drag_ratio: Real  # sensed over modelled, unfiltered
@@ -97,11 +100,13 @@ def start_navigation(loaded: Loaded, state: State, sensed: Forces) -> Navigation
     return Navigation(
         zero,
         state,
+        sincos(state.angle),
         State(zero, zero, zero, zero),
-        (rates, rates, rates, rates),
-        (interval, 2.0 * interval, 3.0 * interval),
+        rates,
+        single((rates, rates, rates, rates)),
+        single((interval, 2.0 * interval, 3.0 * interval)),
         sensed,
-        fill(interval, 1.0),
+        fill(single(zero), 1.0),
         first_estimate(interval, loaded.drag_filter),
         first_estimate(interval, loaded.lift_to_drag_filter),
     )
@@ -109,7 +114,7 @@ def start_navigation(loaded: Loaded, state: State, sensed: Forces) -> Navigation
 
 @by_kind
 def blank_command(loaded: Loaded, like: Real) -> Command:
-    zero = fill(like, 0.0)
+    zero = single(fill(like, 0.0))
     return Command(steady_hold(zero, fill(like, loaded.interval_s)), zero, zero, zero)
 
 
@@ -120,7 +125,8 @@ def fitted_control(
     """The surface's control, how far out its inputs are, and the progress."""
     progress = progress_at(loaded.surface.progress, state.range, state.speed)
     speed = state.speed * state.speed if loaded.squares_speed else state.speed
-    inputs = log(drag_scale), log(lift_to_drag_scale), speed, state.angle, state.altitude  # as LAW_INPUTS
+    log_drag, log_lift = double(log(drag_scale)), double(log(lift_to_drag_scale))
+    inputs = log_drag, log_lift, speed, state.angle, state.altitude  # as LAW_INPUTS
     if loaded.trusted.radius > 0.0:
         control_rad, reach = radial_control(loaded.surface, progress, inputs, loaded.trusted, work)
     else:
@@ -141,7 +147,9 @@ def _generate(
     on_surface = (state.range < bounds.ramp_start_m) & (progress < stations(loaded.surface))
     before_ramp = where(on_surface, fitted, last.before_ramp_rad)
     ramp_m = loaded.target_range_m - bounds.ramp_start_m
-    left = clamp((loaded.target_range_m - state.range) * (1.0 / ramp_m if ramp_m > 0.0 else 0.0), 0.0, 1.0)
+    left = clamp(
+        single(loaded.target_range_m - state.range) * (1.0 / ramp_m if ramp_m > 0.0 else 0.0), 0.0, 1.0
+    )
     ramped = bounds.final_rad + left * (before_ramp - bounds.final_rad)
     control, reach = where(on_surface, fitted, ramped), larger(where(on_surface, reach, 0.0), last.reach)
     return control, before_ramp, reach
@@ -154,9 +162,9 @@ def _look_ahead(loaded: Loaded, navigation: Navigation, hold: Hold) -> tuple[Rea
     if loaded.longest_interval_s > loaded.interval_s:
         to_go_m, drag = loaded.target_range_m - state.range, navigation.sensed.drag
         interval = next_interval_s(loaded.interval_s, loaded.longest_interval_s, hold, state, drag, to_go_m)
-        ahead = predict(state, navigation.rates, adams_weights(interval, navigation.ages_s))
+        ahead = predict(state, navigation.rates, adams_weights(single(interval), navigation.ages_s))
     else:
-        ahead = predict(state, navigation.rates, even_weights(interval))
+        ahead = predict(state, navigation.rates, even_weights(loaded.interval_s))
     return interval, ahead
 
 
@@ -170,15 +178,15 @@ def command(
     """
     interval, ahead = _look_ahead(loaded, navigation, last.hold)
     if loaded.plugin.address:
-        scales = navigation.drag.scale, navigation.lift_to_drag.scale
+        scales = double(navigation.drag.scale), double(navigation.lift_to_drag.scale)
         inputs = (
             navigation.time_s + interval,
             *ahead[:],
             *scales,
             *navigation.sensed[:],
-            last.hold.control_rad,
+            double(last.hold.control_rad),
         )
-        control = plugin_control(loaded.plugin, inputs, running, is_first, work.spare)
+        control = single(plugin_control(loaded.plugin, inputs, running, is_first, work.spare))
         before_ramp, reach = last.before_ramp_rad, last.reach
     else:
         control, before_ramp, reach = _generate(loaded, navigation, ahead, last, work)
@@ -186,12 +194,12 @@ def command(
         lift, drag = navigation.sensed.lift, navigation.sensed.drag
         load_share = sqrt(lift * lift + drag * drag) * (1.0 / loaded.load_limit_m_s2)
         smoothing_s = 0.0 if is_first else loaded.load_smoothing_s
-        control = smoothed(smoothing_s, load_share, last.hold.control_rad, control, interval)
+        control = single(smoothed(smoothing_s, load_share, last.hold.control_rad, control, interval))
     wanted = control
     if loaded.load_limit_m_s2 < math.inf:
         density = navigation.drag_ratio * exp(log_density(loaded.air, ahead.altitude))
         pressure = larger(density, 0.0) * ahead.speed * ahead.speed
-        control = limited(loaded.aero, loaded.load_limit_m_s2, pressure, control)
+        control = single(limited(loaded.aero, loaded.load_limit_m_s2, pressure, control))
     hold = steady_hold(control, interval) if is_first else extended(last.hold, control, interval)
     return Command(hold, before_ramp, reach, control - wanted)
 
@@ -200,21 +208,26 @@ def command(
 def observe(loaded: Loaded, navigation: Navigation, hold: Hold, reading: Reading) -> Navigation:
     """Take in the reading at the end of the interval that `hold` covered."""
     interval, older, ages = hold.interval_s, navigation.rates, navigation.ages_s
-    mean = navigated_rates(loaded.planet, navigation.state, older[0], navigation.sensed, reading, interval)
+    start = Departure(navigation.state, navigation.direction, navigation.present_rates)
+    mean = navigated_rates(loaded.planet, start, navigation.sensed, reading, interval)
     state, lost = summed_state(navigation.state, navigation.lost, mean, interval)
-    rates = rates_under(loaded.planet, state, reading.latest)
+    direction = sincos(state.angle)
+    rates = rates_along(loaded.planet, state, direction, reading.latest)
     sin_control, cos_control = sincos(hold.control_rad)
-    density = exp(log_density(loaded.air, state.altitude))
-    lift, drag = lift_and_drag(loaded.aero, density, state.speed, sin_control, cos_control)
-    model, sensed = Forces(lift, drag), reading.latest
+    density = exp(single(log_density(loaded.air, state.altitude)))
+    lift, drag = lift_and_drag(loaded.aero, density, single(state.speed), sin_control, cos_control)
+    age_s = single(interval)
+    model, sensed = Forces(lift, drag), single(reading.latest)
     return Navigation(
         navigation.time_s + interval,
         state,
+        direction,
         lost,
-        (rates, older[0], older[1], older[2]),
-        (interval, interval + ages[0], interval + ages[1]),
-        sensed,
+        rates,
+        (single(rates), older[0], older[1], older[2]),
+        (age_s, age_s + ages[0], age_s + ages[1]),
+        reading.latest,
         sensed.drag / larger(model.drag, VACUUM_M_S2),
-        update_drag(loaded.drag_filter, navigation.drag, model, sensed, interval),
-        update_lift_to_drag(loaded.lift_to_drag_filter, navigation.lift_to_drag, model, sensed, interval),
+        update_drag(loaded.drag_filter, navigation.drag, model, sensed, age_s),
+        update_lift_to_drag(loaded.lift_to_drag_filter, navigation.lift_to_drag, model, sensed, age_s),
     )

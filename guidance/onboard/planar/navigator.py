@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from guidance.arrays import Real
+from guidance.compiled.elementary import sincos_beside
 from guidance.compiled.jit import formula
 from guidance.model.forces import Forces
 from guidance.model.planar.problem import Planet
-from guidance.model.planar.state import State, advanced, rates_under, runge_kutta_rates
+from guidance.model.planar.state import State, advanced, rates_along, runge_kutta_rates
 from guidance.model.stepping import midpoint, summed
 
 
@@ -17,19 +18,33 @@ class Reading(NamedTuple):
     latest: Forces
 
 
+class Departure(NamedTuple):
+    """The navigator's state at the start of an interval."""
+
+    state: State
+    direction: tuple[Real, Real]  # the sine and the cosine of its angle
+    rates: State
+
+
+@formula
+def _stage(planet: Planet, start: Departure, rates: State, duration_s: Real, forces: Forces) -> State:
+    direction = sincos_beside(start.direction, duration_s * rates.angle)
+    return rates_along(planet, advanced(start.state, rates, duration_s), direction, forces)
+
+
 @formula
 def navigated_rates(
-    planet: Planet, state: State, rates: State, previous: Forces, reading: Reading, interval_s: Real
+    planet: Planet, start: Departure, previous: Forces, reading: Reading, interval_s: Real
 ) -> State:
     """The mean rates over an interval, by a Runge-Kutta step on a parabola through the readings."""
     middle = Forces(
         midpoint(previous.lift, reading.mean.lift, reading.latest.lift),
         midpoint(previous.drag, reading.mean.drag, reading.latest.drag),
     )
-    second = rates_under(planet, advanced(state, rates, 0.5 * interval_s), middle)
-    third = rates_under(planet, advanced(state, second, 0.5 * interval_s), middle)
-    fourth = rates_under(planet, advanced(state, third, interval_s), reading.latest)
-    return runge_kutta_rates(rates, second, third, fourth)
+    second = _stage(planet, start, start.rates, 0.5 * interval_s, middle)
+    third = _stage(planet, start, second, 0.5 * interval_s, middle)
+    fourth = _stage(planet, start, third, interval_s, reading.latest)
+    return runge_kutta_rates(start.rates, second, third, fourth)
 
 
 @formula
@@ -49,5 +64,5 @@ def summed_state(state: State, lost: State, rates: State, interval_s: Real) -> t
 @formula
 def predict(state: State, rates: tuple[State, State, State, State], weights: tuple[Real, ...]) -> State:
     """`rates` runs from the present one back."""
-    state = advanced(advanced(state, rates[0], weights[0]), rates[1], weights[1])
-    return advanced(advanced(state, rates[2], weights[2]), rates[3], weights[3])
+    change = advanced(advanced(State(0.0, 0.0, 0.0, 0.0), rates[0], weights[0]), rates[1], weights[1])
+    return advanced(state, advanced(advanced(change, rates[2], weights[2]), rates[3], weights[3]), 1.0)

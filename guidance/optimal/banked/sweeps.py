@@ -13,7 +13,7 @@ import numpy as np
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.jit import formula, kernel, routine
-from guidance.compiled.lanes import absolute, fill, get, larger, put, sqrt, where, zeros_of_width
+from guidance.compiled.lanes import absolute, align_stack, fill, get, larger, put, sqrt, where, zeros_of_width
 from guidance.model.banked.track import Glide
 from guidance.optimal.banked.stage import STEPS, Problem, moved, stage
 
@@ -91,6 +91,7 @@ def _differences(values: Floats, steps: Floats, gradient: Floats, hessian: Float
 @routine
 def _backward(like: Real, problem: Problem, path: Path, first: int, damping: float) -> float:
     """Returns the fall in cost that a whole step promises; NaN if the sweep broke down."""
+    align_stack(like)
     value_slope, value_curvature = np.zeros(_STATES), np.zeros((_STATES, _STATES))
     gains, hamiltonian, sideways = np.zeros((3, _POINTS)), np.zeros(_POINTS), np.zeros(_POINTS)
     gradient, hessian = np.zeros(_VARIABLES), np.zeros((_VARIABLES, _VARIABLES))
@@ -170,6 +171,7 @@ def _forward(
     to_beat: float,
 ) -> float:
     """Fly from `start` with each lane's step length and share of the feedback. Keep the best."""
+    align_stack(like)
     states, marks = np.zeros((STEPS + 1, 3, _TRIES)), np.zeros((STEPS + 1, 5, _TRIES))
     cotangents, costs = np.zeros((STEPS + 1, _TRIES)), np.zeros(_TRIES)
     length, share, cost = get(like, lengths, 0), get(like, shares, 0), like

@@ -7,7 +7,7 @@ import numpy as np
 from guidance.arrays import Floats, Real
 from guidance.compiled.gather import aligned
 from guidance.compiled.jit import formula, routine
-from guidance.compiled.lanes import fill, get, load, put, zeros_of_width
+from guidance.compiled.lanes import align_stack, fill, get, load, put, zeros_of_width
 from guidance.model.air import Air, log_density_with_slopes
 from guidance.optimal.shooting.canonical import JACOBIAN, TERMS, canonical_terms
 
@@ -117,6 +117,7 @@ def _step(blend: Blend, length_m: Real, ends: Floats, node_terms: Floats, work: 
 @routine
 def propagate(blend: Blend, mesh: Floats, range_m: float, path: Floats, segments: Segments) -> None:
     """`mesh` holds the nodes as fractions of `range_m`, and `path` a state and costate for each."""
+    align_stack(_zeros())
     last = len(mesh) - 1
     work = _buffers(3, TERMS)
     lengths_m = np.empty(WIDTH)

@@ -12,7 +12,7 @@ from fits.feedback import Feedback
 from guidance.arrays import Floats, Real
 from guidance.compiled.lanes import clamp, cubic
 from guidance.onboard import surface as in_lanes
-from guidance.onboard.surface import ProgressVariable, frame_values, term_of
+from guidance.onboard.surface import ProgressVariable, control_on_ray, frame_values, matrix_values
 
 
 class PackedSurface(NamedTuple):
@@ -45,14 +45,16 @@ class Workspace(NamedTuple):
 
     first_row: NDArray[np.int64]  # of the segment
     place: Floats  # in it, from -1 to 1
-    frame: Floats  # a centre and a lower-triangular matrix
+    centre: Floats  # of the frame
+    frame: Floats  # its lower-triangular matrix, then the framed inputs
     basis: Floats  # each term, then T_0 to T_degree of each input
 
     @classmethod
     def of(cls, feedback: Feedback) -> Self:
         own = feedback.surface
         basis = np.zeros(len(own.factors) + own.inputs * (own.degree + 1))
-        return cls(np.zeros(1, np.int64), np.zeros(1), np.zeros(frame_values(own.inputs)), basis)
+        centre, frame = np.zeros(own.inputs), np.zeros(frame_values(own.inputs))
+        return cls(np.zeros(1, np.int64), np.zeros(1), centre, frame, basis)
 
 
 def stations(surface: PackedSurface) -> int:
@@ -71,7 +73,7 @@ def coefficient(surface: PackedSurface, offset: int, work: Workspace) -> Real:
     return cubic(c0, c1, c2, c3, work.place[0])
 
 
-def locate(surface: PackedSurface, progress: Real, frame_columns: int, work: Workspace) -> int:
+def locate(surface: PackedSurface, progress: Real, inputs: int, work: Workspace) -> int:
     """Find the segment and evaluate its frame. Returns the number of its terms."""
     along, low, high = clamp(progress, 0.0, stations(surface)), 0, len(surface.breaks) - 1
     for _ in range(surface.halvings):
@@ -82,22 +84,29 @@ def locate(surface: PackedSurface, progress: Real, frame_columns: int, work: Wor
             low = middle
     start, end = surface.breaks[low], surface.breaks[low + 1]
     work.first_row[0], work.place[0] = surface.first_rows[low], 2.0 * (along - start) / (end - start) - 1.0
-    for column in range(frame_columns):
-        work.frame[column] = coefficient(surface, column, work)
-    return int(surface.first_rows[low + 1] - surface.first_rows[low] - frame_columns)
+    for column in range(inputs):
+        work.centre[column] = coefficient(surface, column, work)
+    for column in range(matrix_values(inputs)):
+        work.frame[column] = coefficient(surface, inputs + column, work)
+    return int(surface.first_rows[low + 1] - surface.first_rows[low] - frame_values(inputs))
 
 
-def sum_of_terms(like: Real, surface: Any, frame_columns: int, terms: int, work: Any) -> Real:
-    total = 0.0
+def sum_of_terms(like: Real, surface: Any, inputs: int, terms: int, work: Any) -> Real:
+    total, first = 0.0, frame_values(inputs)
     for term in range(len(surface.factors)):
         if term < terms:
-            total += coefficient(surface, frame_columns + term, work) * term_of(like, surface, term, work)
+            work.basis[term] = work.basis[surface.factors[term, 0]] * work.basis[surface.factors[term, 1]]
+            total += coefficient(surface, first + term, work) * work.basis[term]
     return total
+
+
+def control_at_centre(like: Real, surface: Any, inputs: int, terms: int, work: Any) -> Real:
+    return control_on_ray(0.0, surface, inputs, terms, work)
 
 
 SUBSTITUTES = {
     in_lanes.stations: stations,
     in_lanes.locate: locate,
+    in_lanes.control_at_centre: control_at_centre,
     in_lanes.sum_of_terms: sum_of_terms,
-    in_lanes.whole_blocks: int,
 }

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from guidance.arrays import Floats, Real
 from guidance.compiled.gather import aligned
 from guidance.compiled.lanes import absolute, fill, where
+from guidance.compiled.precision import double
 from guidance.model.banked.bearings import Bearings
 from guidance.model.banked.roll import Roll
 from guidance.model.forces import Forces
@@ -56,7 +57,7 @@ class Memory(NamedTuple):
 
 pilot.workspace_for.register(Plugged, lambda own, lanes: (aligned(plugin_room(INPUT_COUNT) * lanes),))
 pilot.memory_at_entry.register(
-    Plugged, lambda own, like: Memory(first_scales(own.beliefs, like), fill(like, 0.0))
+    Plugged, lambda own, like: Memory(double(first_scales(own.beliefs, like)), fill(like, 0.0))
 )
 
 
@@ -69,7 +70,7 @@ def _next_roll(
         Bearings(zero, zero, zero, zero, zero), Forces(zero, zero), last.scales, Forces(zero, zero)
     )
     if not own.is_bare:
-        senses = senses_of(own.beliefs, navigation, last.scales, cycle.time_s)
+        senses = double(senses_of(own.beliefs, navigation, last.scales, cycle.time_s))
     inputs = (
         cycle.time_s,
         *senses.here[:],

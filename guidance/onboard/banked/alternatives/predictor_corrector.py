@@ -11,6 +11,7 @@ from guidance.arrays import Real
 from guidance.compiled.elementary import arctan2, sincos
 from guidance.compiled.jit import formula, subformula
 from guidance.compiled.lanes import absolute, any_lane, clamp, fill, larger, negate, smaller, sqrt, where
+from guidance.compiled.precision import double
 from guidance.model.banked.roll import Roll
 from guidance.model.banked.track import Course, Glide, airflow, glide_rates, progress_of, progress_rate
 from guidance.onboard.banked import pilot
@@ -202,7 +203,7 @@ def _start(own: Corrector, senses: Senses, last: Memory) -> tuple[Start, Point]:
 @pilot.memory_at_entry.register(Corrector)
 def _first_memory(own: Corrector, like: Real) -> Memory:
     bank_rad = fill(like, own.first_bank_rad)
-    return Memory(first_scales(own.beliefs, like), first_steering(like), bank_rad, bank_rad)
+    return Memory(double(first_scales(own.beliefs, like)), first_steering(like), bank_rad, bank_rad)
 
 
 @pilot.next_roll.register(Corrector)
@@ -210,7 +211,7 @@ def _next_roll(
     own: Corrector, navigation: Navigation, last: Memory, cycle: pilot.Cycle, work: int
 ) -> tuple[Roll, Memory]:
     track, interval_s = own.beliefs.track, own.beliefs.interval_s
-    senses = senses_of(own.beliefs, navigation, last.scales, cycle.time_s)
+    senses = double(senses_of(own.beliefs, navigation, last.scales, cycle.time_s))
     here, lift = senses.here, senses.filtered.lift
     start, rate = _start(own, senses, last)
     is_running = (cycle.running > 0.0) & (start.point.glide.speed_m_s > own.end_speed_m_s)

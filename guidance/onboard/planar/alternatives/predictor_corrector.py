@@ -21,6 +21,7 @@ from guidance.compiled.elementary import exp, sincos
 from guidance.compiled.jit import formula, kernel
 from guidance.compiled.lanes import (
     absolute,
+    align_stack,
     any_lane,
     clamp,
     larger,
@@ -156,6 +157,7 @@ def _predict(
 ) -> tuple[Real, Real]:
     """Each lane's speed and altitude miss. One that strays is measured against the reference on the way."""
     zero, first = _zeros(), int(node)
+    align_stack(zero)
     state = State(
         zero + now.speed_m_s, zero + now.flight_path_angle_rad, zero + now.altitude_m, zero + now.range_m
     )

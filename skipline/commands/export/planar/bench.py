@@ -85,12 +85,12 @@ class _Socket(NamedTuple):
 
     def navigation(self, sensed: Forces) -> "_Navigation":
         state = State(*np.array(self.computer.navigated))
-        return _Navigation(state, (rates_under(self.planet, state, sensed),))
+        return _Navigation(state, rates_under(self.planet, state, sensed))
 
 
 class _Navigation(NamedTuple):
     state: State
-    rates: tuple[State]
+    present_rates: State
 
 
 class _Hold(NamedTuple):

@@ -75,8 +75,6 @@ class Expressions(ABC):
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
                 named = {str(keyword.arg): self.value(keyword.value) for keyword in keywords}
                 return self._call(self._module_names[name], self._spread(arguments), named)
-            case ast.Call(func=ast.Attribute(attr="uint64"), args=[index]):  # it only spares numba a check
-                return self.value(index)
         raise Untranslatable(ast.unparse(node))
 
     def operation(self, left: Code, op: ast.AST, right: Code) -> Code:

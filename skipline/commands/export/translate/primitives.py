@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from guidance.compiled import elementary, gather, lanes
+from guidance.compiled import elementary, gather, lanes, precision
 from skipline.commands.export.translate.kinds import NOTHING, REAL, TRUTH, WHOLE, Several
 from skipline.commands.export.translate.values import PREFIX, Code, Value, as_kind, chosen, indexed, one
 
@@ -23,6 +23,8 @@ def primitives(suffix: str) -> dict[Any, Callable[..., Value]]:
         lanes.absolute: libm("fabs"),
         lanes.floor: libm("floor"),
         lanes.where: chosen,
+        precision.single: lambda value: value,
+        precision.double: lambda value: value,
         lanes.any_lane: lambda mask: mask,
         lanes.negate: negated,
         lanes.fill: lambda like, value: as_kind(value, REAL),
