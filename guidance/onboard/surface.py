@@ -4,6 +4,7 @@ A frame (a centre and a lower-triangular matrix, cubics too) maps the data's ext
 coefficients are stored in single precision, and lanes sum the polynomial in that precision too.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -190,14 +191,16 @@ def _term(like: Real, term: int, work: Workspace) -> Real:
 
 @formula
 def sum_of_terms(like: Real, surface: Surface, inputs: int, terms: int, work: Workspace) -> Real:
-    even = odd = fill(like, 0.0)
-    skipped = whole_blocks(matrix_values(inputs), SINGLE_BLOCK)
+    total, skipped = fill(like, 0.0), whole_blocks(matrix_values(inputs), SINGLE_BLOCK)
     for first in range(0, terms, SINGLE_BLOCK):
-        coefficients = block_of_cubics(like, surface.table, work.starts, 4 * (skipped + first), work.places)
-        for k in range(0, SINGLE_BLOCK, 2):
-            even += coefficients[k] * _term(like, first + k, work)
-            odd += coefficients[k + 1] * _term(like, first + k + 1, work)
-    return even + odd
+        block = block_of_cubics(like, surface.table, work.starts, 4 * (skipped + first), work.places)
+        for k in range(0, SINGLE_BLOCK, 4):  # by fours, so that the products do not all wait for one sum
+            at = first + k
+            two = block[k] * _term(like, at, work) + block[k + 1] * _term(like, at + 1, work)
+            total += two + (
+                block[k + 2] * _term(like, at + 2, work) + block[k + 3] * _term(like, at + 3, work)
+            )
+    return total
 
 
 @formula
@@ -206,52 +209,42 @@ def control_at_centre(like: Real, surface: Surface, inputs: int, terms: int, wor
 
 
 @formula
-def control_on_ray(share: Real, surface: Surface, inputs: int, terms: int, work: Workspace) -> Real:
-    """At this share of the way from the frame's centre to the inputs."""
+def control_on_ray(
+    share: Real, limit: float, surface: Surface, inputs: int, terms: int, work: Workspace
+) -> Real:
+    """At this share of the way from the frame's centre to the inputs, each then kept within the limit."""
     for index in range(inputs):
-        _fill_polynomials(surface, index, share * get(share, work.frame, matrix_values(inputs) + index), work)
+        framed = share * get(share, work.frame, matrix_values(inputs) + index)
+        _fill_polynomials(surface, index, clamp(framed, -limit, limit), work)
     return sum_of_terms(share, surface, inputs, terms, work)
 
 
 @formula
 def surface_control(
-    surface: Surface, progress: Real, inputs: tuple[Real, ...], work: Workspace
+    surface: Surface, progress: Real, inputs: tuple[Real, ...], trusted: Trusted, work: Workspace
 ) -> tuple[Real, Real]:
     """The control in rad, and how far out the inputs are: above 1 they have left the data.
 
-    The caller passes as many inputs as the surface has; the compiler knows a tuple's length.
+    A point beyond what is trusted is pulled in along its ray, and the control goes on from there along the
+    straight line from the anchor's. With a radius of 0 each input is clamped instead. That changes the
+    point's direction, and in the corners a polynomial can steer the wrong way.
     """
-    terms = locate(surface, progress, len(inputs), work)
-    first, reach = _frame(inputs, work), single(fill(progress, 0.0))
-    for index in range(len(inputs)):
-        framed = get(reach, work.frame, first + index)
-        reach = larger(absolute(framed), reach)
-        _fill_polynomials(surface, index, clamp(framed, -surface.input_limit, surface.input_limit), work)
-    control = sum_of_terms(reach, surface, len(inputs), terms, work)
-    return control, reach
-
-
-@formula
-def radial_control(
-    surface: Surface, progress: Real, inputs: tuple[Real, ...], trusted: Trusted, work: Workspace
-) -> tuple[Real, Real]:
-    """As `surface_control`, but a point beyond what is trusted is not clamped input by input.
-
-    That would change its direction, and in the corners a polynomial can steer the wrong way. It is pulled in
-    along its ray, and the control goes on from there along the straight line from the anchor's.
-    """
-    terms = locate(surface, progress, len(inputs), work)
+    count = len(inputs)  # the compiler knows a tuple's length
+    terms = locate(surface, progress, count, work)
     first = _frame(inputs, work)
     reach = squared = single(fill(progress, 0.0))
-    for index in range(len(inputs)):
+    for index in range(count):
         framed = get(reach, work.frame, first + index)
         reach, squared = larger(absolute(framed), reach), squared + framed * framed
-    outward = larger(larger(sqrt(squared) * (1.0 / trusted.radius), reach * (1.0 / trusted.side)), 1.0)
-    control = control_on_ray(1.0 / outward, surface, len(inputs), terms, work)
+    outward, pull, limit = fill(reach, 1.0), fill(reach, 1.0), surface.input_limit
+    if trusted.radius > 0.0:
+        outward = larger(larger(sqrt(squared) * (1.0 / trusted.radius), reach * (1.0 / trusted.side)), 1.0)
+        pull, limit = 1.0 / outward, math.inf
+    control = control_on_ray(pull, limit, surface, count, terms, work)
     if any_lane(outward > 1.0):
         if trusted.anchor > 0.0:
-            anchored = control_on_ray(trusted.anchor / outward, surface, len(inputs), terms, work)
+            anchored = control_on_ray(trusted.anchor * pull, limit, surface, count, terms, work)
         else:
-            anchored = control_at_centre(reach, surface, len(inputs), terms, work)
+            anchored = control_at_centre(reach, surface, count, terms, work)
         control += (control - anchored) * (outward - 1.0) * (1.0 / (1.0 - trusted.anchor))
     return control, reach

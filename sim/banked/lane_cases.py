@@ -97,7 +97,7 @@ def lane_cases(
         north_wind_m_s=case["north_wind_m_s"],
         noise_m_s2=case["accelerometer_noise_m_s2"],
     )
-    tables = (np.ascontiguousarray(np.vstack(rows)[:, order]) for rows in (numbers, vectors))
+    tables = (np.vstack(rows).take(order, axis=1) for rows in (numbers, vectors))
     return LaneCases(next(tables), next(tables), cases.noise_table(), cases.sensor_seed[order])
 
 

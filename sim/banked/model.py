@@ -221,7 +221,7 @@ class BankedModel(FlightModel):
         lanes, out = self._tables(cases, order, logged_steps, taped_cycles)
         self.piloting.fly(self.settings, lanes, out)
         back = np.argsort(order)
-        end, tallies = Sample(*out.ends[:, back]), Tallies(*out.tallies[:, back])
+        end, tallies = Sample(*out.ends.take(back, axis=1)), Tallies(*out.tallies.take(back, axis=1))
         return _Flown(end, tallies, out.reach[0, back], Sample(*out.log.T), out.tape)
 
     def _tables(

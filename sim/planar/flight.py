@@ -85,7 +85,7 @@ def _fly(setup: FlightSetup, cases: Cases, log: Floats, loop: Callable[..., obje
     padded = in_whole_vectors(order)
     ends = np.zeros((len(END_FIELDS), len(padded)))
     loop(setup.flight, lane_cases(setup.problem.vehicle, cases, padded), ends, log)
-    return dict(zip(END_FIELDS, ends[:, np.argsort(order)], strict=True))
+    return dict(zip(END_FIELDS, ends.take(np.argsort(order), axis=1), strict=True))
 
 
 def _like_with_like(problem: EntryProblem, cases: Cases) -> np.ndarray:

@@ -89,7 +89,7 @@ def lane_cases(vehicle: Vehicle, cases: Cases, order: NDArray[np.intp]) -> LaneC
             cos_misalignment=np.cos(misalignment_rad),
             noise_m_s2=case["accelerometer_noise_m_s2"],
         )
-    return LaneCases(np.array([row[order] for row in rows]), cases.noise_table(), cases.sensor_seed[order])
+    return LaneCases(np.array(rows).take(order, axis=1), cases.noise_table(), cases.sensor_seed[order])
 
 
 @formula

@@ -10,7 +10,7 @@ from fits.arcs import TrainingArcs
 from fits.assembly import fit_and_judge
 from fits.feedback_fit import FitPlan
 from fits.law import law_from_bytes
-from guidance.onboard.surface import new_workspace, progress_at, surface_control
+from guidance.onboard.surface import Trusted, new_workspace, progress_at, surface_control
 from guidance.runtime.progress import silent
 from guidance.runtime.workers import worker_pool
 
@@ -49,7 +49,9 @@ def test_a_known_control_is_fitted_stored_and_evaluated_on_board(count):
     surface, points = law.feedback.surface, np.random.default_rng(0).uniform(-0.05, 0.05, (9, count))
     for range_m, point in zip(np.linspace(0.1, 0.9, 9) * RANGE_M, points, strict=True):
         progress = progress_at(surface.progress, range_m, speed_at(range_m))
-        onboard, _ = surface_control(surface, progress, tuple(point), new_workspace(surface, 1, 0))
+        onboard, _ = surface_control(
+            surface, progress, tuple(point), Trusted(0.0, 1.0, 0.0), new_workspace(surface, 1, 0)
+        )
         assert onboard == pytest.approx(true_control(range_m, point[None])[0], abs=2e-3)
     with pytest.raises(skipline.InputError, match="the law takes x0"):
         skipline.fly(law=law)

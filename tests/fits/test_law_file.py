@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import skipline
 from fits.law import law_from_bytes
 from guidance.model.planar.state import State
-from guidance.onboard.surface import new_workspace, progress_at, surface_control
+from guidance.onboard.surface import Trusted, new_workspace, progress_at, surface_control
 
 LAW = skipline.load_law("lunar-return")
 DATA = LAW.to_bytes()
@@ -83,7 +83,7 @@ def test_the_onboard_evaluation_equals_the_one_that_judges_the_fit(lunar_optimum
         state = State(*extremal.path[node, :3], extremal.range_m[node])
         progress = progress_at(surface.progress, state.range, state.speed)
         onboard, _ = surface_control(
-            surface, progress, (0.02, -0.01, *state[:3]), new_workspace(surface, 1, 0)
+            surface, progress, (0.02, -0.01, *state[:3]), Trusted(0.0, 1.0, 0.0), new_workspace(surface, 1, 0)
         )
         offline = LAW.feedback.control_rad(np.array([state.range]), np.array([[0.02, -0.01, *state[:3]]]))
         assert onboard == pytest.approx(offline[0], abs=1e-9)

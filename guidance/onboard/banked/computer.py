@@ -15,7 +15,7 @@ from guidance.onboard.banked import pilot
 from guidance.onboard.banked.lateral import Lateral, Situation, Steering, first_steering, reversal_from, steer
 from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.banked.senses import Beliefs, Scales, drag_altitude_m, first_scales, senses_of
-from guidance.onboard.surface import Surface, Trusted, Workspace, new_workspace, radial_control, stations
+from guidance.onboard.surface import Surface, Trusted, Workspace, new_workspace, stations, surface_control
 
 LAW_INPUTS = ("log_lift_to_drag_scale", "range_to_go_m", "drag_altitude_m", "flight_path_angle_rad")
 """The drag altitude is that at which the design model gives the sensed drag. It absorbs errors in the
@@ -80,7 +80,7 @@ def guide(
         state.angle_rad + lead_s * rates.angle_rad + steering.coming_lift_s * lift / state.speed_m_s,
     )
     ahead = progress + lead_s * pace
-    fitted, reach = radial_control(
+    fitted, reach = surface_control(
         loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted, work
     )
     bank_rad = clamp(fitted, 0.0, math.pi)

@@ -38,7 +38,6 @@ from guidance.onboard.surface import (
     Workspace,
     new_workspace,
     progress_at,
-    radial_control,
     stations,
     surface_control,
 )
@@ -127,10 +126,7 @@ def fitted_control(
     speed = state.speed * state.speed if loaded.squares_speed else state.speed
     log_drag, log_lift = double(log(drag_scale)), double(log(lift_to_drag_scale))
     inputs = log_drag, log_lift, speed, state.angle, state.altitude  # as LAW_INPUTS
-    if loaded.trusted.radius > 0.0:
-        control_rad, reach = radial_control(loaded.surface, progress, inputs, loaded.trusted, work)
-    else:
-        control_rad, reach = surface_control(loaded.surface, progress, inputs, work)
+    control_rad, reach = surface_control(loaded.surface, progress, inputs, loaded.trusted, work)
     control_rad = clamp(control_rad, loaded.control_range.lowest_rad, loaded.control_range.highest_rad)
     return control_rad, reach, progress
 

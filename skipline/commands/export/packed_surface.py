@@ -101,7 +101,7 @@ def sum_of_terms(like: Real, surface: Any, inputs: int, terms: int, work: Any) -
 
 
 def control_at_centre(like: Real, surface: Any, inputs: int, terms: int, work: Any) -> Real:
-    return control_on_ray(0.0, surface, inputs, terms, work)
+    return control_on_ray(0.0, 0.0, surface, inputs, terms, work)
 
 
 SUBSTITUTES = {
