@@ -14,6 +14,7 @@ from guidance.arrays import Floats
 from guidance.compiled.cubic_blocks import DOUBLE_BLOCK, SINGLE_BLOCK
 from guidance.compiled.gather import aligned
 from guidance.onboard.surface import (
+    USUAL_DEGREE,
     ControlRange,
     ProgressVariable,
     Surface,
@@ -91,7 +92,7 @@ class Feedback:
         )
         places = [np.arange(len(lengths)), self.breaks[:-1] + lengths / 2, 2 / lengths, used]
         cells = np.repeat(np.column_stack(places), lengths, axis=0)
-        degree = int(self.orders.max()) | 1
+        degree = max(int(self.orders.max()), USUAL_DEGREE)
         factors = _factors(self.orders, terms, degree)
         return Surface(
             self.progress,

@@ -31,6 +31,8 @@ from guidance.compiled.lanes import (
 )
 from guidance.compiled.precision import double, single
 
+USUAL_DEGREE = 6
+
 
 class ProgressVariable(NamedTuple):
     """s = offset + per_m range - per_m_s speed - per_log_speed ln(speed in m/s), which only ever rises."""
@@ -56,7 +58,7 @@ class Surface(NamedTuple):
     centres: Floats  # [segment, block, power, DOUBLE_BLOCK]: the frame's centre, then the control there
     table: NDArray[np.float32]  # [segment, block, power, SINGLE_BLOCK]: the frame's matrix, then the terms
     factors: NDArray[np.uint32]  # a term is the product of two rows of `Workspace.basis`
-    degree: int  # odd, as the polynomials are made in pairs
+    degree: int  # at least USUAL_DEGREE
     input_limit: float
     inputs: int
 
@@ -174,11 +176,12 @@ def _frame(inputs: tuple[Real, ...], work: Workspace) -> int:
 def _fill_polynomials(surface: Surface, index: int, framed: Real, work: Workspace) -> None:
     row = len(surface.factors) + index * (surface.degree + 1)
     value, following, twice = fill(framed, 1.0), framed, 2.0 * framed
-    for pair in range((surface.degree + 1) // 2):
-        put(work.basis, row + 2 * pair, value)
-        put(work.basis, row + 2 * pair + 1, following)
-        value = twice * following - value
-        following = twice * value - following
+    for order in range(USUAL_DEGREE + 1):  # apart, as the compiler unrolls a loop whose length it knows
+        put(work.basis, row + order, value)
+        value, following = following, twice * following - value
+    for order in range(USUAL_DEGREE + 1, surface.degree + 1):
+        put(work.basis, row + order, value)
+        value, following = following, twice * following - value
 
 
 @formula

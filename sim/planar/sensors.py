@@ -28,9 +28,8 @@ def sample_noise(sensors: Accelerometers, cycle: int, interval_s: Real) -> Force
 
 @formula
 def sense(sensors: Accelerometers, true: Forces, noise: Forces) -> Forces:
-    lift = sensors.cos_misalignment * true.lift + sensors.sin_misalignment * true.drag
-    drag = sensors.cos_misalignment * true.drag - sensors.sin_misalignment * true.lift
+    sine, cosine, scale = sensors.sin_misalignment, sensors.cos_misalignment, sensors.scale
     return Forces(
-        sensors.scale.lift * lift + sensors.bias_m_s2.lift + noise.lift,
-        sensors.scale.drag * drag + sensors.bias_m_s2.drag + noise.drag,
+        sensors.bias_m_s2.lift + noise.lift + scale.lift * cosine * true.lift + scale.lift * sine * true.drag,
+        sensors.bias_m_s2.drag + noise.drag + scale.drag * cosine * true.drag - scale.drag * sine * true.lift,
     )
