@@ -35,6 +35,7 @@ _VERSION_1_INPUTS = (
 _MOST_STATIONS = 1_000_000
 _MOST_COEFFICIENTS = 6_000_000  # once every segment is padded to the longest
 _HIGHEST_ORDER = 20
+_MOST_SUMMED_IN_SINGLE_RAD = 500.0  # the terms' sizes together; rounding then errs by under 0.002 deg
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,7 @@ class Feedback:
         cells = np.repeat(np.column_stack(places), lengths, axis=0)
         degree = max(int(self.orders.max()), USUAL_DEGREE)
         factors = _factors(self.orders, terms, degree)
+        nearly_cancel = np.abs(coefficients[:, 0]).sum(axis=1).max() > _MOST_SUMMED_IN_SINGLE_RAD
         return Surface(
             self.progress,
             cells,
@@ -102,6 +104,7 @@ class Feedback:
             degree,
             float(self.input_limit),
             inputs,
+            np.empty(0, np.float64 if nearly_cancel else np.float32),
         )
 
     def contents(self) -> Contents:

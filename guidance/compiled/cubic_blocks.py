@@ -63,7 +63,7 @@ def block_of_cubics(
 ) -> tuple[Real, ...]:
     """A block's cubics at each lane's place. Their coefficients, by power, lie at that lane's start + shift.
 
-    Lanes have the table's precision, and `places` has one row of that precision.
+    `places` has one row, in the precision of `like`.
     """
     size, start = _BLOCKS[table.dtype.name], starts[0] + shift
     c0, c1, c2, c3 = table[start : start + 4 * size].reshape(4, size).astype(float)

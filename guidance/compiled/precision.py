@@ -2,6 +2,7 @@
 
 from typing import Any, TypeVar
 
+import numpy as np
 from numba.core import cgutils, types
 from numba.extending import intrinsic, overload
 
@@ -49,3 +50,14 @@ def _compile_as_conversion(function: Any, element: Any) -> None:
 
 _compile_as_conversion(single, types.float32)
 _compile_as_conversion(double, types.float64)
+
+
+def in_precision_of(sample: np.ndarray, value: Value) -> Value:
+    """Single or double, as the array is."""
+    return value
+
+
+@overload(in_precision_of, jit_options=INLINED, strict=False)
+def _in_precision_of(sample: Any, value: Any) -> Any:
+    converted = single if sample.dtype == types.float32 else double
+    return lambda sample, value: converted(value)

@@ -1,7 +1,7 @@
 """The fitted feedback: a Chebyshev polynomial in a law's inputs, its coefficients cubics along the path.
 
 A frame (a centre and a lower-triangular matrix, cubics too) maps the data's extent to [-1, 1]. A law's
-coefficients are stored in single precision, and lanes sum the polynomial in that precision too.
+coefficients are stored in single precision. Lanes sum them in that precision too, unless they nearly cancel.
 """
 
 import math
@@ -29,7 +29,7 @@ from guidance.compiled.lanes import (
     put,
     sqrt,
 )
-from guidance.compiled.precision import double, single
+from guidance.compiled.precision import double, in_precision_of, single
 
 USUAL_DEGREE = 6
 
@@ -61,6 +61,7 @@ class Surface(NamedTuple):
     degree: int  # at least USUAL_DEGREE
     input_limit: float
     inputs: int
+    precision: np.ndarray  # empty; lanes sum the terms in its type
 
 
 class Trusted(NamedTuple):
@@ -104,6 +105,11 @@ def stations(surface: Surface) -> int:
 
 
 @formula
+def as_summed(surface: Surface, value: Real) -> Real:
+    return in_precision_of(surface.precision, value)
+
+
+@formula
 def whole_blocks(count: int, block: int) -> int:
     return (count + block - 1) // block * block
 
@@ -117,7 +123,7 @@ def new_workspace(surface: Surface, lanes: int, spare_rows: int) -> Workspace:
         aligned(whole_blocks(surface.inputs + 1, DOUBLE_BLOCK) * lanes),
         aligned((whole_blocks(matrix_values(surface.inputs), SINGLE_BLOCK) + surface.inputs) * lanes),
         aligned((terms + surface.inputs * (surface.degree + 1)) * lanes),
-        (surface.factors * ((lanes + 1) // 2)).astype(np.uint32),
+        (surface.factors * ((lanes * surface.precision.itemsize + 7) // 8)).astype(np.uint32),
         aligned(spare_rows * lanes),
     )
 
@@ -141,9 +147,10 @@ def locate(surface: Surface, progress: Real, inputs: int, work: Workspace) -> in
         for k in range(DOUBLE_BLOCK):
             put(work.centre, first + k, values[k])
     columns = whole_blocks(matrix_values(inputs), SINGLE_BLOCK)
-    _select(segment * (4 * (columns + len(surface.factors))), single(place), work)
+    rounded = as_summed(surface, place)
+    _select(segment * (4 * (columns + len(surface.factors))), rounded, work)
     for first in range(0, columns, SINGLE_BLOCK):
-        entries = block_of_cubics(single(place), surface.table, work.starts, 4 * first, work.places)
+        entries = block_of_cubics(rounded, surface.table, work.starts, 4 * first, work.places)
         for k in range(SINGLE_BLOCK):
             put(work.frame, first + k, entries[k])
     return int(largest(terms))
@@ -156,12 +163,16 @@ def _select(start: Real, place: Real, work: Workspace) -> None:
 
 
 @formula
-def _frame(inputs: tuple[Real, ...], work: Workspace) -> int:
+def _frame(surface: Surface, inputs: tuple[Real, ...], work: Workspace) -> int:
     """Put the framed inputs in `work.frame`, and return the first one's row."""
-    like, count = single(inputs[0]), len(inputs)
+    like, count = as_summed(surface, inputs[0]), len(inputs)
     first = matrix_values(count)
     for index in range(count):
-        put(work.frame, first + index, single(inputs[index] - get(double(like), work.centre, index)))
+        put(
+            work.frame,
+            first + index,
+            as_summed(surface, inputs[index] - get(double(like), work.centre, index)),
+        )
     for index in range(count - 1, -1, -1):  # the last needs all the others as they were
         framed = fill(like, 0.0)
         for other in range(index + 1):
@@ -208,7 +219,7 @@ def sum_of_terms(like: Real, surface: Surface, inputs: int, terms: int, work: Wo
 
 @formula
 def control_at_centre(like: Real, surface: Surface, inputs: int, terms: int, work: Workspace) -> Real:
-    return single(get(double(like), work.centre, inputs))
+    return as_summed(surface, get(double(like), work.centre, inputs))
 
 
 @formula
@@ -234,8 +245,8 @@ def surface_control(
     """
     count = len(inputs)  # the compiler knows a tuple's length
     terms = locate(surface, progress, count, work)
-    first = _frame(inputs, work)
-    reach = squared = single(fill(progress, 0.0))
+    first = _frame(surface, inputs, work)
+    reach = squared = as_summed(surface, fill(progress, 0.0))
     for index in range(count):
         framed = get(reach, work.frame, first + index)
         reach, squared = larger(absolute(framed), reach), squared + framed * framed
@@ -250,4 +261,4 @@ def surface_control(
         else:
             anchored = control_at_centre(reach, surface, count, terms, work)
         control += (control - anchored) * (outward - 1.0) * (1.0 / (1.0 - trusted.anchor))
-    return control, reach
+    return single(control), single(reach)

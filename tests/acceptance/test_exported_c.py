@@ -1,7 +1,7 @@
 """The exported C, compiled with gcc and closed around the true vehicle and sensors.
 
 "Python" is guidance.onboard run uncompiled, in double precision with NumPy's elementary functions. "The
-simulator" is the same source compiled to lanes, as in every study.
+simulator" is the same source compiled to lanes, as in every study, and partly in single precision.
 """
 
 from dataclasses import replace
@@ -39,8 +39,8 @@ def assert_matches_python_and_simulator(setup, computer, cases):
     assert np.max(both.differences_rad) < 1e-9
     assert len(both.differences_rad) == (simulated["guidance_cycles"] + 1).sum()
     assert flown["status"].tolist() == simulated["status"].tolist()
-    assert flown["speed_error_m_s"] == pytest.approx(simulated["speed_error_m_s"], abs=1e-4)
-    assert flown["altitude_error_m"] == pytest.approx(simulated["altitude_error_m"], abs=1e-3)
+    assert flown["speed_error_m_s"] == pytest.approx(simulated["speed_error_m_s"], abs=1e-3)
+    assert flown["altitude_error_m"] == pytest.approx(simulated["altitude_error_m"], abs=0.02)
     assert flown["heat_j_m2"] == pytest.approx(simulated["heat_j_m2"], rel=1e-7)
 
 

@@ -62,6 +62,10 @@ def stations(surface: PackedSurface) -> int:
     return int(surface.breaks[len(surface.breaks) - 1])
 
 
+def as_summed(surface: PackedSurface, value: Real) -> Real:
+    return value
+
+
 def coefficient(surface: PackedSurface, offset: int, work: Workspace) -> Real:
     row = work.first_row[0] + offset
     c0, c1, c2, c3 = (
@@ -106,6 +110,7 @@ def control_at_centre(like: Real, surface: Any, inputs: int, terms: int, work: A
 
 SUBSTITUTES = {
     in_lanes.stations: stations,
+    in_lanes.as_summed: as_summed,
     in_lanes.locate: locate,
     in_lanes.control_at_centre: control_at_centre,
     in_lanes.sum_of_terms: sum_of_terms,
