@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from guidance.arrays import Floats
 from guidance.model.atmosphere import TABLE_SPACING_M, Atmosphere
 from sim.cases import NOISE_POINTS, NOISE_SPACING_M, NOISE_TOP_M
 
-_TOP_M = 250_000.0  # above this the air is continued as an exponential
+_GRID_M = np.arange(0.0, 250_000.0, TABLE_SPACING_M)  # above this the air is continued as an exponential
 
 
 def true_atmosphere(base: Atmosphere, case: Mapping[str, float], noise: Floats) -> Atmosphere:
@@ -19,9 +20,13 @@ def true_atmosphere(base: Atmosphere, case: Mapping[str, float], noise: Floats) 
     smooth = Atmosphere(stretch * base.floor_m, stretch * base.spacing_m, cells, (low_m, high_m))
     if not noise.any():
         return smooth
-    from scipy.interpolate import BSpline
+    log_density = smooth.log_density(_GRID_M) + _noise_weights() @ noise
+    return Atmosphere.from_grid(_GRID_M, log_density, (low_m, high_m))
 
-    spline = BSpline.construct_fast((np.arange(NOISE_POINTS + 4) - 3) * NOISE_SPACING_M, noise, 3)
-    grid_m = np.arange(0.0, _TOP_M, TABLE_SPACING_M)
-    log_density = smooth.log_density(grid_m) + spline(np.minimum(grid_m, NOISE_TOP_M))
-    return Atmosphere.from_grid(grid_m, log_density, (low_m, high_m))
+
+@cache
+def _noise_weights() -> Floats:
+    """The cubic B-spline of each control point, at each altitude of the grid."""
+    places = np.minimum(_GRID_M, NOISE_TOP_M)[:, None] / NOISE_SPACING_M
+    away = np.abs(places + 1 - np.arange(NOISE_POINTS))
+    return (np.maximum(2 - away, 0) ** 3 - 4 * np.maximum(1 - away, 0) ** 3) / 6

@@ -66,14 +66,7 @@ class Atmosphere:
         cls, grid_m: Floats, log_density: Floats, valid_altitudes_m: tuple[float, float]
     ) -> "Atmosphere":
         """The natural spline through ln(density) at evenly spaced altitudes."""
-        from scipy.interpolate import CubicSpline
-
-        spacing_m = float(grid_m[1] - grid_m[0])
-        spline = CubicSpline(np.arange(len(grid_m)), log_density, bc_type="natural")
-        low_slope, high_slope = spline([0, len(grid_m) - 1], 1)
-        below = [log_density[0] - low_slope, low_slope, 0.0, 0.0]
-        above = [log_density[-1], high_slope, 0.0, 0.0]
-        cells = np.ascontiguousarray(np.vstack([below, spline.c[::-1].T, above]))
+        spacing_m, cells = float(grid_m[1] - grid_m[0]), _natural_cells(np.asarray(log_density, dtype=float))
         return cls(float(grid_m[0]) - spacing_m, spacing_m, cells, valid_altitudes_m)
 
     def log_density(self, altitude_m: ArrayLike) -> Floats:
@@ -105,3 +98,17 @@ class Atmosphere:
         downward = cumulative_simpson(weight[::-1], dx=_WEIGHING_STEP_M, initial=weight[-1] / fall_per_m)
         squared = gas.heat_capacity_ratio * downward[::-1] / np.exp(log_density)
         return np.asarray(np.sqrt(np.interp(altitudes_m, heights_m, squared)))
+
+
+def _natural_cells(values: Floats) -> Floats:
+    """A study makes hundreds. SciPy's CubicSpline is several times slower, and slow to import."""
+    from scipy.linalg import solve_banded
+
+    bands = np.array([[1.0], [4.0], [1.0]]).repeat(len(values), axis=1)
+    bands[1, [0, -1]] = 2.0
+    rises = np.diff(values)
+    slopes = solve_banded((1, 1), bands, 3 * (np.append(rises, 0.0) + np.append(0.0, rises)))
+    cubes = slopes[:-1] + slopes[1:] - 2 * rises
+    inner = np.column_stack([values[:-1], slopes[:-1], rises - slopes[:-1] - cubes, cubes])
+    below, above = [values[0] - slopes[0], slopes[0], 0.0, 0.0], [values[-1], slopes[-1], 0.0, 0.0]
+    return np.ascontiguousarray(np.vstack([below, inner, above]))

@@ -1,15 +1,18 @@
 """Fly the cases that a folder still lacks, and write its table and summary."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import cache, partial
+from typing import Any, Literal, TypeAlias
 
 import pyarrow as pa
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
+from guidance.runtime.stopping import StoppableThreads, result_of
 from guidance.runtime.workers import WorkerPool
+from sim.model import CaseOptimum
 from sim.sampling import Sampler
 from sim.study.drivers import rank_drivers
 from sim.study.ellipses import landing_ellipses
@@ -20,6 +23,8 @@ from sim.study.perfect_sensors import miss_with_perfect_sensors
 from sim.study.statistics import summarize
 from sim.study.table import write_table
 
+Stage: TypeAlias = Literal["drivers", "table", "statistics"]
+
 
 def complete_study(
     folder: StudyFolder,
@@ -28,25 +33,38 @@ def complete_study(
     pool: WorkerPool,
     workers: int | None,
     progress: Progress,
+    reached: Callable[[Stage, dict[str, Any]], None],
 ) -> None:
-    """Every step can be repeated, so this also resumes. `workers` threads read the table for statistics."""
-    if not _has_whole_table(folder, job):
+    """Every step can be repeated, so this also resumes. `workers` threads read the table for statistics.
+
+    After each stage `reached` gets what is known of the summary. The order lets figures be drawn meanwhile.
+    """
+    has_table, start = _has_whole_table(folder, job), cache(partial(starting_optimum, job))
+    with StoppableThreads(1) as beside:
+        is_new = not (has_table or folder.chunks.names())
+        early = beside.submit(start) if is_new and job.optimal_count and workers != 1 else None
+        drivers = {"drivers": rank_drivers(job, pool, progress)}
+        reached("drivers", drivers)
+        if early:
+            result_of(early)
+    if not has_table:
         with folder.staging(TABLE) as scratch:
-            write_table(scratch, _saved_chunks(folder, manifest, job, pool, progress))
+            write_table(scratch, _saved_chunks(folder, manifest, job, start, pool, progress))
         folder.save()
     folder.chunks.remove()
     table = folder.table()
-    if CSV in table_files(manifest.cases):
-        with folder.staging(CSV) as scratch:
-            table.write_csv(scratch)
+    reached("table", drivers)
 
     summary = {"version": folder.version()} | _identity(manifest, job)
     summary |= summarize(table, job.model.goal, job.model.results.within(table.names), workers)
     if ground := job.model.ground:
         summary["ellipses"] = landing_ellipses(table, job.model.results.end_axes, ground)
+    reached("statistics", summary | drivers)
     summary["perfect_sensors"] = miss_with_perfect_sensors(job, pool)
-    summary["drivers"] = rank_drivers(job, pool, progress)
-    folder.stage({SUMMARY: (json.dumps(summary, indent=2) + "\n").encode()})
+    if CSV in table_files(manifest.cases):
+        with folder.staging(CSV) as scratch:
+            table.write_csv(scratch)
+    folder.stage({SUMMARY: (json.dumps(summary | drivers, indent=2) + "\n").encode()})
     folder.save()
 
 
@@ -72,13 +90,16 @@ def _has_whole_table(folder: StudyFolder, job: StudyJob) -> bool:
 
 
 def _saved_chunks(
-    folder: StudyFolder, manifest: Manifest, job: StudyJob, pool: WorkerPool, progress: Progress
+    folder: StudyFolder,
+    manifest: Manifest,
+    job: StudyJob,
+    start: Callable[[], CaseOptimum | None],
+    pool: WorkerPool,
+    progress: Progress,
 ) -> Iterator[pa.Table]:
     def fly(missing: list[range]) -> Iterator[pa.Table]:
         needs_start = missing and missing[0].start < job.optimal_count
-        return pool.map(
-            evaluate_chunk, replace(job, start=starting_optimum(job)) if needs_start else job, missing
-        )
+        return pool.map(evaluate_chunk, replace(job, start=start()) if needs_start else job, missing)
 
     return folder.chunks.completed(
         manifest.chunks(), fly, lambda done: progress("Flying", done, manifest.cases)

@@ -68,10 +68,14 @@ def montecarlo(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Fly dispersed entries; write a table, plots and a report."""
-    from skipline.commands.montecarlo import launch
+    from skipline.plots import painter
 
     check_flight_outputs(None, end_map)
-    with showing_progress() as progress:
+    with painter.standing_by(workers), showing_progress() as progress:
+        from sim.study.without_pandas import spare_pandas
+        from skipline.commands.montecarlo import launch
+
+        spare_pandas()
         study = launch.montecarlo(
             scenario,
             out=out,

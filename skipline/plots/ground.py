@@ -1,17 +1,21 @@
 """A study's figures of the ground: the tracks over it, and where the flights end."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.patches import Circle
 
-from guidance.arrays import Columns
+from guidance.arrays import Columns, Floats
 from sim.goal import Goal
-from sim.study.ellipses import outlines
 from skipline.fields import Units, describe
 from skipline.plots.study import BLUE, GREY, RED, legend_above, plain_panels, scatter_outcomes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Rings: TypeAlias = dict[str, tuple[Floats, Floats]]  # by percent: points down range and across it
 
 _ELLIPSE_STYLES = {"50": ":", "99": "-", "99.9": "-."}
 _GREEN = "#2e8b57"
@@ -54,10 +58,12 @@ def track_figure(
 
 
 def ellipses_figure(
-    cases: Columns, end_axes: tuple[str, str], ellipses: dict[str, Any] | None, goal: Goal, units: Units
+    cases: Columns, end_axes: tuple[str, str], rings: Rings | None, goal: Goal, units: Units
 ) -> Figure | None:
     """To scale, and seen from above with the flights going from left to right."""
-    if not ellipses:
+    from matplotlib.patches import Circle
+
+    if rings is None:
         return None
     size, arrived = describe("range_m", units), cases["status"] == "arrived"
     shown = {name: cases[name][arrived] for name in ("status", "success")}
@@ -69,7 +75,7 @@ def ellipses_figure(
     origin = "the target" if goal.misses else "the undispersed end"
     for axes in panels:
         scatter_outcomes(axes, shown, "x", "y", units)
-        for percent, ring in outlines(ellipses).items():
+        for percent, ring in rings.items():
             style = _ELLIPSE_STYLES[percent]
             axes.plot(
                 *map(size.convert, ring), color="black", linewidth=1, linestyle=style, label=f"{percent} %"

@@ -1,22 +1,25 @@
-"""The figures of a study. Each takes SI columns and returns a matplotlib Figure."""
+"""The figures of a study. Each takes SI columns and returns a matplotlib Figure.
+
+Matplotlib is imported only to draw, since a command may leave that to its painter.
+"""
+
+from __future__ import annotations
 
 import io
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 from guidance.arrays import Columns
 from sim.goal import Goal
 from sim.results import Results
 from skipline.fields import Units, describe
-from skipline.plots.shown import ShownFigure
 from skipline.units import split_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 BLUE, ORANGE, RED, GREY, PALE = "#1f6fb2", "#e08a1e", "#c62828", "#555555", "#dde3ea"
 
@@ -29,6 +32,8 @@ _WILD_MISS = 10.0  # tolerances
 
 def png(figure: Figure) -> bytes:
     """Straight from the canvas: `savefig` would lay the figure out twice."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     image = io.BytesIO()
     figure.set_dpi(_DPI)
     FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": _COMPRESSION})
@@ -43,6 +48,8 @@ def paths_figure(
     units: Units,
 ) -> Figure:
     """Flown histories, over the envelope of the optimal paths where the law has one for those axes."""
+    from matplotlib.collections import LineCollection
+
     figure, panels = plain_panels(len(axes_names))
     for axes, (across, up) in zip(panels, axes_names, strict=True):
         along, field, stem = describe(across, units), describe(up, units), split_name(up)[0]
@@ -73,6 +80,8 @@ def misses_figure(
     cases: Columns, goal: Goal, declared: Results, units: Units, *, with_ends: bool
 ) -> Figure | None:
     """Where flights end, and how much of the miss is guidance and how much navigation."""
+    from matplotlib.patches import Rectangle
+
     if not (with_ends or goal.misses):
         return None
     figure, panels = plain_panels(with_ends + len(goal.misses))
@@ -148,7 +157,7 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
     if not rankings:
         return None
     rows = math.ceil(len(rankings) / 2)
-    figure = ShownFigure(figsize=(_WIDTH_IN, 0.6 + 1.9 * rows), layout="constrained")
+    figure = _blank_figure(0.6 + 2.1 * rows)
     for index, (result, ranking) in enumerate(rankings.items()):
         axes = _styled(figure.add_subplot(rows, 2, index + 1))
         labels, alone, total = zip(*ranking[:_BARS], strict=True)
@@ -166,8 +175,14 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
 def plain_panels(count: int) -> tuple[Figure, list[Axes]]:
     """In one row, or if they are many in rows of two."""
     rows, columns = (1, count) if count <= 3 else (math.ceil(count / 2), 2)
-    figure = ShownFigure(figsize=(_WIDTH_IN, 0.8 + 3.2 * rows), layout="constrained")
+    figure = _blank_figure(0.8 + 3.2 * rows)
     return figure, [_styled(figure.add_subplot(rows, columns, place + 1)) for place in range(count)]
+
+
+def _blank_figure(height_in: float) -> Figure:
+    from skipline.plots.shown import ShownFigure
+
+    return ShownFigure(figsize=(_WIDTH_IN, height_in), layout="constrained")
 
 
 def legend_above(figure: Figure, axes: Axes) -> None:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.integrate import cumulative_simpson, trapezoid
 
 from guidance.arrays import Columns, Floats
 from guidance.model.planar.problem import EntryProblem, Limits
@@ -25,7 +24,7 @@ OBJECTIVES = ("heat", *_PEAK_FIELDS)
 
 _FIRST_BREAKS = np.append(np.linspace(0, 0.95, 20), [0.975, 0.99, 0.997, 1])  # the last miles are slow
 _ROUGH_TOLERANCE = 1e-5
-_ROWS_PER_NODE = 4
+_ROWS_PER_NODE, _GUESS_ROWS_PER_NODE = 4, 16
 _COSINE_SLACK = 5e-5
 _CHATTER_MISS = 1e-4  # of the range
 
@@ -50,15 +49,22 @@ class DirectOptimum:
     solution: ControlSolution = field(repr=False)
 
 
-def first_guess(problem: EntryProblem) -> Columns:
-    """The least-heat path without limits, at the collocation nodes, as a start for shooting."""
+def first_guess(problem: EntryProblem, refine: bool = True) -> Columns:
+    """The least-heat path without limits, closely sampled, as a start for shooting."""
     free = replace(problem, limits=Limits())
-    solution = _solve(free, least_heat_problem(free), _ROUGH_TOLERANCE)
-    history = _history(free, solution, solution.time)
+    solution = _solve(free, least_heat_problem(free), _ROUGH_TOLERANCE, refine=refine)
+    range_m = _between_nodes(solution, _GUESS_ROWS_PER_NODE)
+    path = solution.at(range_m)
+    slowness_s_m = 1 / sample_flight(free, path, path["cos_control"], path["sin_control"]).rates[-1]
+    steps_s = np.diff(range_m) * (slowness_s_m[:-1] + slowness_s_m[1:]) / 2
     return {
-        **{name: column for name, column in history.items() if not name.endswith("_deg")},
-        "flight_path_angle_rad": np.radians(history["flight_path_angle_deg"]),
-        "control_rad": np.radians(history["control_deg"]),
+        "time_s": np.append(0.0, steps_s.cumsum()),
+        "range_m": range_m,
+        "speed_m_s": path["speed"],
+        "flight_path_angle_rad": path["angle"],
+        "altitude_m": path["altitude"],
+        "control_rad": _real_control(free, path["cos_control"], path["sin_control"]),
+        **_costates(solution, range_m),
     }
 
 
@@ -77,9 +83,7 @@ def solve_direct(
         peak = _history(problem, rough, rough.time)[_PEAK_FIELDS[objective]].max()
         statement = least_peak_problem(problem, _PEAK_FIELDS[objective], peak, rough.cost)
     solution = _solve(problem, statement, tolerance, start.solution if start else None)
-    nodes = len(solution.time)
-    rows = np.linspace(0, nodes - 1, _ROWS_PER_NODE * (nodes - 1) + 1)
-    history = _history(problem, solution, np.interp(rows, np.arange(nodes), solution.time))
+    history = _history(problem, solution, _between_nodes(solution, _ROWS_PER_NODE))
     _refuse_chatter(problem, solution, history, max(_CHATTER_MISS, 100 * tolerance))
     return DirectOptimum(
         objective=objective,
@@ -91,18 +95,22 @@ def solve_direct(
         target_sensitivities={
             "speed_m_s": solution.final_sensitivities["speed"],
             "altitude_m": solution.final_sensitivities["altitude"],
-            "range_m": float(trapezoid(solution.hamiltonian, solution.time) / solution.duration),
+            "range_m": float(np.trapezoid(solution.hamiltonian, solution.time) / solution.duration),
         },
         hamiltonian_error=solution.hamiltonian_error,
         error_estimate=solution.error_estimate,
-        nodes=nodes,
+        nodes=len(solution.time),
         history=history,
         solution=solution,
     )
 
 
 def _solve(
-    problem: EntryProblem, statement: ControlProblem, tolerance: float, start: ControlSolution | None = None
+    problem: EntryProblem,
+    statement: ControlProblem,
+    tolerance: float,
+    start: ControlSolution | None = None,
+    refine: bool = True,
 ) -> ControlSolution:
     target = f"the target at {problem.target.range_m / 1000:,.0f} km"
     within = "" if problem.limits == Limits() else " within the limits"
@@ -111,6 +119,7 @@ def _solve(
             statement,
             start,
             segments=_FIRST_BREAKS,
+            refine=refine,
             tolerance=tolerance,
             constraint_tolerance=100 * tolerance,
         )
@@ -128,7 +137,14 @@ def _solve(
     return solution
 
 
+def _between_nodes(solution: ControlSolution, parts: int) -> Floats:
+    nodes = len(solution.time)
+    return np.interp(np.linspace(0, nodes - 1, parts * (nodes - 1) + 1), np.arange(nodes), solution.time)
+
+
 def _history(problem: EntryProblem, solution: ControlSolution, range_m: Floats) -> Columns:
+    from scipy.integrate import cumulative_simpson  # slow to import, and a study needs only `first_guess`
+
     path = solution.at(range_m)
     control_rad = _real_control(problem, path["cos_control"], path["sin_control"])
     now = sample_flight(problem, path, np.cos(control_rad), np.sin(control_rad))
@@ -143,9 +159,13 @@ def _history(problem: EntryProblem, solution: ControlSolution, range_m: Floats) 
         "heat_rate_w_m2": now.heat_rate_w_m2,
         "load_g": now.load_g,
         "density_kg_m3": problem.atmosphere.density_kg_m3(path["altitude"]),
-        **{
-            f"costate_{name}": np.interp(range_m, solution.time, at) for name, at in solution.costates.items()
-        },
+        **_costates(solution, range_m),
+    }
+
+
+def _costates(solution: ControlSolution, range_m: Floats) -> Columns:
+    return {
+        f"costate_{name}": np.interp(range_m, solution.time, at) for name, at in solution.costates.items()
     }
 
 
@@ -173,7 +193,7 @@ def _refuse_chatter(
     real = sample_flight(problem, path, np.cos(control_rad), np.sin(control_rad)).rates
     stray_turn_rad_m = np.abs(real[1] - relaxed[1]) / real[-1]
     miss = stray_turn_rad_m * (1 - range_m / range_m[-1])
-    if trapezoid(miss, range_m) > allowed_miss:
+    if np.trapezoid(miss, range_m) > allowed_miss:
         raise ComputationError(
             f"the optimal control chatters between lift up and lift down "
             f"near {range_m[miss.argmax()] / 1000:,.0f} km, "

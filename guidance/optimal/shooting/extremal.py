@@ -9,6 +9,7 @@ import numpy as np
 from guidance.arrays import Floats
 from guidance.compiled.jit import kernel
 from guidance.model.air import Air
+from guidance.model.stepping import hermite
 from guidance.optimal.shooting import canonical
 from guidance.optimal.shooting.constants import RANGE, START
 from guidance.optimal.shooting.continuation import Family, Linearisation, approach, follow
@@ -77,9 +78,10 @@ class Extremal:
         return self._followed(family, self.path[first_node:].copy())
 
     def on_mesh(self, mesh: Floats) -> "Extremal":
-        from scipy.interpolate import CubicHermiteSpline
-
-        guess = CubicHermiteSpline(self.mesh, self.path, self.rates * self.constants[RANGE])(mesh)
+        node = np.clip(np.searchsorted(self.mesh, mesh) - 1, 0, len(self.mesh) - 2)
+        path, rates, width = self.path, self.rates * self.constants[RANGE], np.diff(self.mesh)[node, None]
+        fraction = (mesh - self.mesh[node])[:, None] / width
+        guess = hermite(path[node], rates[node], path[node + 1], rates[node + 1], width, fraction)
         return self.near(self.constants, self.air, mesh, self.scales, guess)
 
     def subdivided(self, parts: int) -> "Extremal":

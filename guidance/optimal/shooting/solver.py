@@ -1,5 +1,6 @@
 """The minimum-heat trajectory by the indirect method: multiple shooting on states and costates."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,9 +95,7 @@ def mesh_for(range_m: Floats, time_s: Floats, nodes: int = NODES) -> Floats:
     elapsed = time_s / time_s[-1]
     closing = np.log(1.01 / (1.01 - elapsed))
     measure = 0.55 * range_m / range_m[-1] + 0.3 * elapsed + 0.15 * closing / closing[-1]
-    from scipy.interpolate import PchipInterpolator
-
-    mesh = PchipInterpolator(measure / measure[-1], range_m / range_m[-1])(np.linspace(0, 1, nodes))
+    mesh = np.interp(np.linspace(0, 1, nodes), measure / measure[-1], range_m / range_m[-1])
     mesh[-1] = 1.0
     return mesh
 
@@ -111,9 +110,16 @@ def _scales(problem: EntryProblem, guess: Columns) -> Floats:
 
 
 def _from_collocation(problem: EntryProblem) -> Extremal:
+    """The first mesh is usually enough, and takes half the time."""
     from guidance.optimal.direct.planar_optimum import first_guess
 
-    guess = first_guess(problem)
+    rough = first_guess(problem, refine=False)
+    with suppress(ComputationError):
+        return _near(problem, rough)
+    return _near(problem, first_guess(problem))
+
+
+def _near(problem: EntryProblem, guess: Columns) -> Extremal:
     mesh = mesh_for(guess["range_m"], guess["time_s"])
     names = (
         "speed_m_s",

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -15,6 +16,7 @@ from guidance.runtime.workers import worker_pool
 from sim.study.folder import StudyFolder
 from sim.study.manifest import MAX_CASES
 from sim.study.run import complete_study
+from skipline.commands.montecarlo.figures import StudyFigures
 from skipline.commands.montecarlo.inputs import (
     LAW_FILE,
     stored_copies,
@@ -105,9 +107,10 @@ def montecarlo(
         check()  # another run may have come first
         with advising_resume(folder.path, "study"):
             folder.begin(manifest, copies, resume=resume)
-            complete_study(folder, manifest, job, pool, workers, progress)
+            figures = StudyFigures(folder, job, shown_units)
+            complete_study(folder, manifest, job, pool, workers, progress, figures.start_after)
             study = load_study(folder.path)
-            write_report(folder, inputs, study.summary, shown_units)
+            write_report(inputs, replace(figures, summary=study.summary))
     _warn_of_extrapolation(study)
     return study
 

@@ -47,15 +47,16 @@ class Study:
         The names are "paths", "misses", "heat", "entries" and "drivers", and for a banked capsule "track" and
         "ellipses" too. `units` is "si" or "us".
         """
-        from skipline.commands.montecarlo.page import study_figures
+        from skipline.commands.montecarlo.figures import StudyFigures
 
         folder = StudyFolder(self.folder)
         job = StudyInputs.stored_in(folder).job()
-        figures = study_figures(folder.table(), job, self.summary, display_units(units))
+        figures = StudyFigures(folder, job, display_units(units), self.summary).plans
         name = name or ("ellipses" if self.summary.get("ellipses") else "misses")
         if name not in figures:
             raise InputError(f"this study has no plot {quote(name)}; {suggest(name, figures)}")
-        if (figure := figures[name]()) is None:
+        draw = figures[name]()
+        if (figure := draw()) is None:
             raise InputError(f"this study has nothing to show in the plot {quote(name)}")
         return figure
 
@@ -141,13 +142,15 @@ def report(study: str | Path | Study, *, units: Units | str = "si") -> Path:
     Raises:
         InputError: The folder is not a finished study, or its inputs were edited.
     """
+    from skipline.commands.montecarlo.figures import StudyFigures
     from skipline.commands.montecarlo.page import write_report
 
     study, shown_units = _opened(study), display_units(units)
     folder = StudyFolder(study.folder)
     folder.settle()
     with folder.locked():
-        write_report(folder, StudyInputs.stored_in(folder), folder.summary(), shown_units)
+        inputs = StudyInputs.stored_in(folder)
+        write_report(inputs, StudyFigures(folder, inputs.job(), shown_units, folder.summary()))
     return folder.path / PAGE_FILE
 
 
