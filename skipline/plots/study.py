@@ -27,6 +27,7 @@ _WIDTH_IN = 11.0
 _DPI = 120
 _COMPRESSION = 3  # of 9; more takes much longer and saves little
 _BARS = 6
+_TICK_STEPS = 5  # at most; ticks take half the time of drawing
 _WILD_MISS = 10.0  # tolerances
 
 
@@ -165,7 +166,7 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
         axes.barh(places, 100 * np.array(total), color="#a9c9e6", label="With interactions")
         axes.barh(places, 100 * np.array(alone), color=BLUE, label="Alone")
         axes.set_yticks(places, [label.replace(" + ", " +\n") for label in labels])
-        axes.set(xlim=(0, 100), ylim=(_BARS - 0.5, -0.5), title=result)
+        axes.set(xlim=(0, 100), xticks=(0, 50, 100), ylim=(_BARS - 0.5, -0.5), title=result)
         if index >= len(rankings) - 2:
             axes.set_xlabel("Share of variance (%)")
     legend_above(figure, axes)
@@ -176,7 +177,10 @@ def plain_panels(count: int) -> tuple[Figure, list[Axes]]:
     """In one row, or if they are many in rows of two."""
     rows, columns = (1, count) if count <= 3 else (math.ceil(count / 2), 2)
     figure = _blank_figure(0.8 + 3.2 * rows)
-    return figure, [_styled(figure.add_subplot(rows, columns, place + 1)) for place in range(count)]
+    panels = [_styled(figure.add_subplot(rows, columns, place + 1)) for place in range(count)]
+    for axes in panels:
+        axes.locator_params(nbins=_TICK_STEPS)
+    return figure, panels
 
 
 def _blank_figure(height_in: float) -> Figure:
