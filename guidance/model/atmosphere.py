@@ -102,12 +102,13 @@ class Atmosphere:
 
 def _natural_cells(values: Floats) -> Floats:
     """A study makes hundreds. SciPy's CubicSpline is several times slower, and slow to import."""
-    from scipy.linalg import solve_banded
+    from scipy.linalg.lapack import dptsv  # solves a symmetric tridiagonal system
 
-    bands = np.array([[1.0], [4.0], [1.0]]).repeat(len(values), axis=1)
-    bands[1, [0, -1]] = 2.0
-    rises = np.diff(values)
-    slopes = solve_banded((1, 1), bands, 3 * (np.append(rises, 0.0) + np.append(0.0, rises)))
+    rises, diagonal = np.diff(values), np.full(len(values), 4.0)
+    diagonal[[0, -1]] = 2.0
+    _, _, slopes, _ = dptsv(
+        diagonal, np.ones(len(rises)), 3 * (np.append(rises, 0.0) + np.append(0.0, rises))
+    )
     cubes = slopes[:-1] + slopes[1:] - 2 * rises
     inner = np.column_stack([values[:-1], slopes[:-1], rises - slopes[:-1] - cubes, cubes])
     below, above = [values[0] - slopes[0], slopes[0], 0.0, 0.0], [values[-1], slopes[-1], 0.0, 0.0]

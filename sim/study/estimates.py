@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtr, betaincinv  # what scipy.stats would call; importing that slows every study
+import scipy  # scipy.special loads at its first use; scipy.stats would call the same, and is slow to import
 
 from guidance.arrays import Floats
 
@@ -21,8 +21,8 @@ Batches = Callable[[], Iterable[Floats]]
 def rate(successes: int, trials: int) -> dict[str, Any]:
     """A proportion with its exact (Clopper-Pearson) interval."""
     failures = trials - successes
-    low = float(betaincinv(successes, failures + 1, _TAIL)) if successes else 0.0
-    high = float(betaincinv(successes + 1, failures, 1 - _TAIL)) if failures else 1.0
+    low = float(scipy.special.betaincinv(successes, failures + 1, _TAIL)) if successes else 0.0
+    high = float(scipy.special.betaincinv(successes + 1, failures, 1 - _TAIL)) if failures else 1.0
     return {"count": successes, "rate": successes / trials, "low": low, "high": high}
 
 
@@ -34,7 +34,9 @@ def percentile_ranks(percent: float, count: int) -> tuple[int, int, int]:
     """
 
     def binomial_quantile(probability: float) -> int:
-        return bisect_left(range(count), probability, key=lambda below: bdtr(below, count, percent / 100))
+        return bisect_left(
+            range(count), probability, key=lambda below: scipy.special.bdtr(below, count, percent / 100)
+        )
 
     rank = max(0, math.ceil(round(percent * count / 100, 6)) - 1)
     return rank, binomial_quantile(_TAIL) - 1, binomial_quantile(1 - _TAIL)

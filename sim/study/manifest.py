@@ -8,6 +8,8 @@ MAX_SEED = 2**53  # JSON readers keep whole numbers exact up to here
 
 _CHUNK_CASES = 4096
 _OPTIMAL_CHUNK_LIMITS = (10, 500)  # an optimum takes hundreds of times longer than a flight
+_WORTH_SAVING = 25  # optima; saving a chunk takes as long as several of the quickest
+_SHARED_AMONG = 8  # chunks, so that the workers still end together
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Manifest:
     def chunks(self) -> list[range]:
         """The cases that are computed and saved together."""
         fewest, most = _OPTIMAL_CHUNK_LIMITS
-        optimal_step = min(most, max(fewest, self.optimal_cases // 2000))
+        worth_saving = min(_WORTH_SAVING, self.optimal_cases // _SHARED_AMONG)
+        optimal_step = min(most, max(fewest, worth_saving, self.optimal_cases // 2000))
         starts = [
             *range(0, self.optimal_cases, optimal_step),
             *range(self.optimal_cases, self.cases, _CHUNK_CASES),

@@ -16,7 +16,7 @@ from sim.model import CaseOptimum
 from sim.sampling import Sampler
 from sim.study.drivers import rank_drivers
 from sim.study.ellipses import landing_ellipses
-from sim.study.evaluate import StudyJob, evaluate_chunk, starting_optimum
+from sim.study.evaluate import StudyJob, evaluate_chunk, fly_and_judge, starting_optimum
 from sim.study.folder import CSV, SUMMARY, TABLE, StudyFolder, table_files
 from sim.study.manifest import Manifest
 from sim.study.perfect_sensors import miss_with_perfect_sensors
@@ -41,8 +41,11 @@ def complete_study(
     """
     has_table, start = _has_whole_table(folder, job), cache(partial(starting_optimum, job))
     with StoppableThreads(1) as beside:
-        is_new = not (has_table or folder.chunks.names())
-        early = beside.submit(start) if is_new and job.optimal_count and workers != 1 else None
+        early = None
+        if job.optimal_count and workers != 1 and not (has_table or folder.chunks.names()):
+            # Loading the flight loop holds the interpreter, as the optimiser's start does; flying does not.
+            fly_and_judge(job.model, job.source.cases([0]))
+            early = beside.submit(start)
         drivers = {"drivers": rank_drivers(job, pool, progress)}
         reached("drivers", drivers)
         if early:
