@@ -45,10 +45,11 @@ def test_a_design_resumes_from_its_stages(stored):
     assert law.record["data_sha256"] == skipline.load_law(STORED / "small.law").record["data_sha256"]
 
 
-def test_a_study_opens_replays_and_reports(stored):
+def test_a_study_opens_replays_and_reports(stored, caplog):
     study = skipline.load_study(stored / "study")
     assert len(study.cases) == study.summary["cases"] == 8
     assert skipline.replay(study, 3).heat_j_m2 == pytest.approx(study.cases.heat_j_m2[3], rel=1e-5)
+    assert "differs" not in caplog.text
     skipline.report(stored / "study")
     assert "<html" in (stored / "study" / "report.html").read_text("utf-8")
 
@@ -116,10 +117,11 @@ def test_a_banked_law_and_corridor_of_the_second_set_still_open():
     assert corridor.scenario.vehicle.mass_kg == 3000 and corridor.summary["solved"] == 3
 
 
-def test_a_study_and_a_design_of_version_2_go_on(tmp_path):
+def test_a_study_and_a_design_of_version_2_go_on(tmp_path, caplog):
     stored, tasks = Path(shutil.copytree(BANKED, tmp_path / "v2")), []
     study = skipline.load_study(stored / "study")
     assert skipline.replay(study, 3).heat_j_m2 == pytest.approx(study.cases.heat_j_m2[3], rel=1e-4)
+    assert "differs" not in caplog.text
     law = skipline.design(
         stored / "scenario.toml", out=stored / "small.law", progress=lambda *step: tasks.append(step)
     )

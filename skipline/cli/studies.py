@@ -125,12 +125,15 @@ def report(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Write a study's plots and HTML page again, and show its summary."""
-    from skipline.commands.montecarlo import results
+    from skipline.plots import painter
 
-    study = results.load_study(folder)
-    if end_map:
-        study.save_map(end_map)
-    results.report(study, units=units)
+    with painter.standing_by():
+        from skipline.commands.montecarlo import results
+
+        study = results.load_study(folder)
+        if end_map:
+            study.save_map(end_map)
+        results.report(study, units=units)
     _print_study(study, as_json, units)
 
 

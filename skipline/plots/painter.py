@@ -1,4 +1,4 @@
-"""Drawing figures in a second process while a command goes on with its work."""
+"""Drawing figures in other processes while a command goes on with its work."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
-from guidance.runtime.helper_process import HelperProcess
+from guidance.runtime.helpers import CAN_HELP, Helpers
 from guidance.runtime.workers import available_cores
 
 if TYPE_CHECKING:
@@ -16,28 +16,29 @@ if TYPE_CHECKING:
 Drawing: TypeAlias = "Callable[[], Figure | None]"
 """It can be pickled, and gives None if there is nothing to show."""
 
-_painter: ContextVar[HelperProcess | None] = ContextVar("painter", default=None)
+_MOST_PAINTERS = 3  # as many figures come at once
+_painters: ContextVar[Helpers | None] = ContextVar("painters", default=None)
 
 
 @contextmanager
-def standing_by(workers: int | None) -> Iterator[None]:
+def standing_by(workers: int | None = None) -> Iterator[None]:
     """For a command, before its heavy imports. Matplotlib then loads on another core, if it may use one."""
-    if min(workers or sys.maxsize, available_cores()) < 2 or "matplotlib" in sys.modules:
+    count = min(_MOST_PAINTERS if workers is None else workers, _MOST_PAINTERS, available_cores())
+    if count < 2 or not CAN_HELP or "matplotlib" in sys.modules:
         yield
         return
-    with HelperProcess() as helper:
-        helper.start(_load_matplotlib)
-        token = _painter.set(helper)
+    with Helpers(_load_matplotlib, count) as painters:
+        token = _painters.set(painters)
         try:
             yield
         finally:
-            _painter.reset(token)
+            _painters.reset(token)
 
 
 def started(plan: Callable[[], Drawing]) -> Callable[[], bytes | None]:
     """A function that gives the PNG. With no painter standing by, nothing is done until it is called."""
-    painter = _painter.get()
-    return painter.start(partial(_image, plan())) if painter else lambda: _image(plan())
+    painters = _painters.get()
+    return painters.start(partial(_image, plan())) if painters else lambda: _image(plan())
 
 
 def _image(drawing: Drawing) -> bytes | None:

@@ -4,8 +4,9 @@ from datetime import datetime
 import numpy as np
 import pymsis
 import pytest
+from scipy.interpolate import CubicSpline
 
-from guidance.model.atmosphere import Gas
+from guidance.model.atmosphere import Atmosphere, Gas
 from guidance.model.standard_atmospheres import geometric_altitude_m, nrlmsis, us1976
 
 # U.S. Standard Atmosphere, 1976, Table I: geometric km and kg/m^3.
@@ -17,6 +18,19 @@ PUBLISHED |= {130: 8.152e-9, 150: 2.076e-9, 200: 2.541e-10, 300: 1.916e-11, 400:
 def test_us1976_matches_the_published_table():
     computed = us1976().density_kg_m3(1e3 * np.array(list(PUBLISHED)))
     np.testing.assert_allclose(computed, list(PUBLISHED.values()), rtol=3e-4)
+
+
+@pytest.mark.parametrize("count", [2, 3, 40])
+def test_a_grid_becomes_scipys_natural_spline_and_goes_on_straight(count):
+    grid_m, values = 500.0 * np.arange(count) + 2e3, np.random.default_rng(count).normal(size=count)
+    air, spline = Atmosphere.from_grid(grid_m, values, (0, 1)), CubicSpline(grid_m, values, bc_type="natural")
+    inside_m, ends_m, beyond_m = (
+        np.linspace(grid_m[0], grid_m[-1], 97),
+        grid_m[[0, -1]],
+        np.array([-3e3, 3e3]),
+    )
+    assert air.log_density(inside_m) == pytest.approx(spline(inside_m), abs=1e-9)
+    assert air.log_density(ends_m + beyond_m) == pytest.approx(spline(ends_m) + beyond_m * spline(ends_m, 1))
 
 
 def test_geopotential_height_of_the_mixed_layers_top():

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.interpolate import BSpline
 
+from guidance.model.atmosphere import Atmosphere
 from guidance.model.planar.problem import EntryState
 from guidance.runtime.errors import InputError
 from sim.cases import NOISE_POINTS, NOISE_SPACING_M
@@ -24,6 +25,7 @@ from sim.dispersions import (
 )
 from sim.planar.inputs import planar_inputs
 from sim.sampling import Sampler
+from sim.true_air import true_atmosphere
 from sim.uniforms import permute, sobol_digits, sobol_directions
 
 INPUTS = planar_inputs(EntryState(10_668.0, math.radians(-5.75), 121_920.0))
@@ -152,6 +154,15 @@ def test_the_density_spline_has_the_stated_sigma(length_m):
     assert spline(altitudes_m).std(axis=1) == pytest.approx(expected, rel=0.03)
     five_points_apart = np.corrcoef(points.density_noise[:, 30], points.density_noise[:, 35])[0, 1]
     assert five_points_apart == pytest.approx(math.exp(-10e3 / length_m), abs=0.015)
+
+
+def test_the_optimisers_air_has_that_spline():
+    noise, base = np.random.default_rng(0).normal(0, 0.1, NOISE_POINTS), Atmosphere.exponential(1.2, 7e3)
+    spline = BSpline((np.arange(NOISE_POINTS + 4) - 3) * NOISE_SPACING_M, noise, 3)
+    air = true_atmosphere(base, {"scale_height_scale": 1.0, "density_scale": 1.0}, noise)
+    altitudes_m = np.linspace(5e3, 125e3, 77)
+    added = air.log_density(altitudes_m) - base.log_density(altitudes_m)
+    assert added == pytest.approx(spline(altitudes_m), abs=1e-6)
 
 
 def test_a_negative_mass_is_marked_impossible():

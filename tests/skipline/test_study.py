@@ -42,6 +42,15 @@ def test_the_csv_holds_the_parquet_table_to_the_last_digit(study):
     assert study.cases["optimal_status"].tolist() == ["found"] * 12 + ["not_asked"] * 288
 
 
+def test_a_replay_that_differs_from_the_table_warns(study, monkeypatch, caplog):
+    fly = PlanarModel.fly
+    monkeypatch.setattr(
+        PlanarModel, "fly", lambda *given: fly(*given) | {"altitude_error_m": np.array([5e3])}
+    )
+    skipline.replay(study, 0)
+    assert "the replay differs from the table in altitude_error_m" in caplog.text
+
+
 def test_the_summary_agrees_with_the_table(study):
     cases, summary = study.cases, study.summary
     within = (cases.speed_error_m_s.abs() <= 100 * 0.3048) & (cases.altitude_error_m.abs() <= 2500 * 0.3048)

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_REPLAY_TOLERANCE = 1e-6  # another processor may round differently
+# Another processor or release may round differently, and part of a flight is in single precision.
+_ROUNDING_SHARE, _ROUNDING_M, _OTHER_ROUNDING = 1e-4, 1.0, 0.01
 
 _log = logging.getLogger("skipline")
 
@@ -124,7 +125,9 @@ def replay(study: str | Path | Study, case: int) -> Trajectory:
         )
     (stored,) = StudyFolder(study.folder).table().rows([int(case)])
     (flown,) = to_arrow(fly_and_judge(job.model, cases)).to_pylist()
-    if differing := [name for name in flown if name in stored and not _agree(flown[name], stored[name])]:
+    if differing := [
+        name for name in flown if name in stored and not _agree(name, flown[name], stored[name])
+    ]:
         _log.warning("the replay differs from the table in %s; was Skipline upgraded since?", differing[0])
     return Trajectory(stored | flown, job.model.history(cases))
 
@@ -165,7 +168,8 @@ def _opened(study: str | Path | Study) -> Study:
     return study if isinstance(study, Study) else load_study(study)
 
 
-def _agree(first: object, second: object) -> bool:
+def _agree(name: str, first: object, second: object) -> bool:
     if isinstance(first, float) and isinstance(second, float):
-        return math.isclose(first, second, rel_tol=_REPLAY_TOLERANCE, abs_tol=_REPLAY_TOLERANCE)
+        rounding = _ROUNDING_M if name.endswith("_m") else _OTHER_ROUNDING
+        return math.isclose(first, second, rel_tol=_ROUNDING_SHARE, abs_tol=rounding)
     return first == second
