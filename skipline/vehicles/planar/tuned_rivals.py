@@ -38,6 +38,7 @@ class Recipe(NamedTuple):
     about: str  # for the comparison's page
 
 
+_CHECKS_PER_CASE = 12  # fresh cases on which a search's result must still beat its starts
 _LINEAR_STARTS = (
     LinearKnobs(),
     LinearKnobs(speed_weight=0.0, log_speed_weight=0.0),
@@ -80,12 +81,17 @@ class RivalMaker:
 
     def _tune(self, name: str, pool: WorkerPool, progress: Progress) -> dict[str, float]:
         recipe = RIVALS[name]
-        trials = Trials(replace(self._sampler, count=recipe.cases).cases(np.arange(recipe.cases)), pool)
 
-        def cost_of(knobs: Any) -> float:
-            return trials.cost_of(self._flying(recipe.build(self._references, knobs)))
+        def cost_on(numbers: np.ndarray) -> Callable[[Any], float]:
+            trials = Trials(replace(self._sampler, count=int(numbers[-1]) + 1).cases(numbers), pool)
+            return lambda knobs: trials.cost_of(self._flying(recipe.build(self._references, knobs)))
 
-        return dict(tune(cost_of, recipe.starts, recipe.factors, progress, f"Tuning {name}")._asdict())
+        task, searched = f"Tuning {name}", np.arange(recipe.cases)
+        found = tune(cost_on(searched), recipe.starts, recipe.factors, progress, task)
+        if found not in recipe.starts:  # a search on few cases can gain by chance, and lose rare flights
+            fresh = recipe.cases + np.arange(_CHECKS_PER_CASE * recipe.cases)
+            found = tune(cost_on(fresh), (found, *recipe.starts), (), progress, task)
+        return dict(found._asdict())
 
     def _contender(self, name: str, knobs: dict[str, float]) -> Contender:
         recipe = RIVALS[name]
