@@ -10,6 +10,7 @@ from guidance.onboard.surface import ProgressVariable, progress_at
 from guidance.runtime.errors import InputError
 
 _STENCIL = 4  # nodes of the cubic that interpolates along an arc
+_FURTHEST_STENCILS = 2.0  # beyond the end of an arc that missed the target's speed; the cubic then runs wild
 
 
 class Samples(NamedTuple):
@@ -72,7 +73,9 @@ class Stations:
         # An arc from the entry or to the target also serves the few stations just beyond that end.
         place = progress_at(arcs.progress, arcs.range_m, speed).round(4) if arcs.progress else arcs.range_m
         self._from = np.where(place[self._first] <= 0, -np.inf, self._progress[self._first])
-        self._to = np.where(place[self._last] == place.max(), np.inf, self._progress[self._last])
+        ends = self._progress[self._last]
+        beyond = _FURTHEST_STENCILS * (ends - self._progress[self._last - _STENCIL + 1])
+        self._to = np.where(place[self._last] == place.max(), ends + beyond, ends)
         self._span = float(np.ptp(self._progress)) + 1.0
         self._key = np.cumsum(np.diff(arcs.arc, prepend=arcs.arc[0]) != 0) * self._span + self._progress
         self._range_m, self._speed_m_s = arcs.range_m, speed
