@@ -52,6 +52,11 @@ class CorridorPlan:
     levelling_per_rad: float = 0.0  # share of the heat paid for a flatter arrival
     load_g: float | None = None  # where the load penalty sets in
     margin: float = 0.0  # see `with_margin`
+    early_margin: float = 0.0
+
+    @property
+    def has_margin(self) -> bool:
+        return bool(self.margin or self.early_margin)
 
 
 class Origin(NamedTuple):
@@ -104,7 +109,7 @@ def _limited(free: Optimum, load_g: float) -> Extremal:
 
 
 def origin_from(centre: Extremal, plan: CorridorPlan) -> Origin:
-    training = with_margin(centre, plan.margin) if plan.margin else centre
+    training = with_margin(centre, plan.margin, plan.early_margin) if plan.has_margin else centre
     return Origin(centre, training.continued(_softened(training, plan)), plan)
 
 
@@ -165,7 +170,7 @@ def _solve_case(origin: Origin, case: int, point: Floats) -> Outcome:
     try:
         exact = origin.centre.continued(moved(origin.centre.constants, point))
         first = exact
-        if plan.margin:
+        if plan.has_margin:
             first = origin.training.continued(moved(origin.training.constants, point))
         elif any(plan.end_miss):
             first = exact.continued(moved(origin.training.constants, point))

@@ -1,6 +1,8 @@
 """What a few optima tell of a problem before anything is fitted: how wide its corridor is, and how stiff."""
 
 import itertools
+import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,6 +26,9 @@ _MOST = 0.97  # the share of the entries that must be served
 _MISS_SHARE, _HEAT_SHARE = 0.12, 0.35  # of the tolerances that the arcs may use; the rest is for the fit
 _MARGINS = 0.05 / 1.5 ** np.arange(9)
 _STIFFENINGS = (1.0, 0.7, 0.5, 0.35, 0.25)
+_EARLY_MARGINS = 0.0005 * 1.2 ** np.arange(26)
+_FLYABLE_TURN_RAD = math.radians(35.0)  # of the control, in one guidance interval
+_EARLY_HEAT_SHARE = 0.85
 
 
 class Tolerances(NamedTuple):
@@ -59,13 +64,21 @@ def _inside(centre: Extremal, entry: Floats, plan: CorridorPlan) -> Extremal | N
     return there if edge_slope_per_rad(there) <= plan.edge_slope_per_rad else None
 
 
-def fitting_plan(centre: Extremal, plan: CorridorPlan, entries: Floats, allowed: Tolerances) -> CorridorPlan:
+def fitting_plan(
+    centre: Extremal, plan: CorridorPlan, entries: Floats, allowed: Tolerances, interval_s: float
+) -> CorridorPlan:
     """With the softest ends and the widest margin at which the training arcs leave the fit enough room.
 
     Both lower the gains. An end's miss is its compliance times its costate, which at Mars can vary a thousand
     times more than on a return from the Moon.
     """
     optima = [there for entry in entries if (there := _inside(centre, entry, plan))] or [centre]
+    return _flyable(centre, _softest(centre, plan, optima, allowed), optima, allowed, interval_s)
+
+
+def _softest(
+    centre: Extremal, plan: CorridorPlan, optima: list[Extremal], allowed: Tolerances
+) -> CorridorPlan:
     ends = np.array([optimum.path[-1, [3, 5]] for optimum in optima]) - centre.path[-1, [3, 5]]
     per_squared_miss = compliance_of(1.0, centre.heat_j_m2[-1]) * np.quantile(np.abs(ends), _MOST, axis=0)
     softest = np.sqrt(_MISS_SHARE * np.array(allowed[:2]) / np.maximum(per_squared_miss, 1e-300))
@@ -80,6 +93,32 @@ def fitting_plan(centre: Extremal, plan: CorridorPlan, entries: Floats, allowed:
             return own
         tried.append((strain, own))
     return min(reversed(tried), key=lambda pair: pair[0])[1]
+
+
+def _flyable(
+    centre: Extremal, plan: CorridorPlan, optima: list[Extremal], allowed: Tolerances, interval_s: float
+) -> CorridorPlan:
+    """With the least early margin that turns a jump at the pull-out into a swing that guidance can follow.
+
+    After such a jump all the lift is down, so a flight that makes it a moment late skips out.
+    """
+
+    def turn_rad(tried: CorridorPlan) -> float:
+        arc = origin_from(centre, tried).training
+        return interval_s * float(np.abs(np.diff(arc.control_rad) / np.diff(arc.time_s)).max())
+
+    best = plan
+    with suppress(ComputationError):
+        first_rad = least_rad = turn_rad(plan)
+        for early_margin in _EARLY_MARGINS.tolist():
+            if least_rad <= _FLYABLE_TURN_RAD:
+                break
+            wider = replace(plan, early_margin=early_margin)
+            if (least_rad := turn_rad(wider)) < first_rad / 2:  # else the turn is a late one
+                if _arc_errors(centre, wider, optima, allowed)[0] > _EARLY_HEAT_SHARE * allowed.heat_share:
+                    break
+                best = wider
+    return best
 
 
 def _arc_errors(

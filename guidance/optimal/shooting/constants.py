@@ -19,7 +19,8 @@ AIM = 15  # speed, angle, altitude
 COMPLIANCE = 18  # speed, angle, altitude
 RANGE = 21
 MARGIN = 22  # weight of rho v (1 - cos u), which pays for keeping lift in reserve; 0 for the least heat
-SIZE = 23
+EARLY_MARGIN = 23  # likewise, of rho v^5 (1 - cos u)
+SIZE = 24
 
 FREE = -1.0
 """As a compliance: the end state is free, and the aim is for its costate: zero, unless it has a price."""
@@ -54,7 +55,7 @@ def constants_of(problem: EntryProblem, penalty: LoadPenalty | None = None) -> F
             *(target.speed_m_s, 0.0, target.altitude_m),
             *(0.0, FREE, 0.0),
             target.range_m,
-            0.0,
+            *(0.0, 0.0),
         ],
         dtype=float,
     )

@@ -43,7 +43,7 @@ _CONSTANTS = {
     AERODYNAMICS: sp.symbols("drag_mean drag_amplitude lift_amplitude"),
     HEAT: sp.symbols("convective radiative density_exponent speed_exponent"),
     LOAD_PENALTY: sp.symbols("load_weight load_exponent log_load_factor"),
-    MARGIN: sp.symbols("margin_weight,"),
+    MARGIN: sp.symbols("margin_weight early_margin_weight"),
 }
 _speed, _angle, _rise, _control, _log_drag, _log_lift = sp.symbols("speed angle rise u log_drag log_lift")
 _COSTATES = sp.symbols("p_speed p_angle p_altitude")
@@ -76,7 +76,8 @@ def _hamiltonian() -> tuple[Any, Any, Any]:
     )
     weight, exponent, log_factor = _CONSTANTS[LOAD_PENALTY]
     penalty = weight * sp.exp(exponent * (log_factor + _log_drag + log_density + 2 * sp.log(_speed)))
-    (margin_weight,) = _CONSTANTS[MARGIN]
+    margin_weight, early_weight = _CONSTANTS[MARGIN]
+    margin_weight += early_weight * _speed**4
     penalty += margin_weight * root_density**2 * sp.exp(_log_drag) * _speed * (1 - sp.cos(_control))
     in_time = heating + penalty + sum(p * rate for p, rate in zip(_COSTATES, rates, strict=True))
     return tuple(sp.nsimplify(term / range_rate, rational=True) for term in (in_time, heating, sp.Integer(1)))

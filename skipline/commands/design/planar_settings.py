@@ -37,6 +37,7 @@ _NARROWEST = (0.1, 0.3)
 _TERM_PRICE_SHARE = 2e-8  # of the heat
 _FIT = {"gradient_weight": 0.005, "damping": 1e-6}
 _NEEDS_NO_MARGIN = 0.6  # a pass rate of the usual settings, which have none
+_NO_MARGIN = {"margin": 0.0, "early_margin": 0.0}
 _FEW_KICKS = 4
 _KICK_MISS_PERCENT = 25.0
 
@@ -101,7 +102,7 @@ class SettingsSearch:
                 f"{100 * width[0]:.0f} % of the way to the edges",
             )
             if not needs_margin:  # it would spoil a control that turns on through least drag
-                settings = _in_corridor(settings, margin=0.0)
+                settings = _in_corridor(settings, **_NO_MARGIN)
             # A path with no lift in reserve lies at the edge of its kicked neighbours, where fits are poor.
             fewer = _in_corridor(settings, kicks=_FEW_KICKS)
             for tried, name, enough in (
@@ -120,7 +121,7 @@ class SettingsSearch:
             update={"corridor": CorridorSection().model_copy(update=kept), "fit": FitSection()}
         )
         narrowest, trials = self._derived(usual, room, *_NARROWEST), []
-        for settings in (narrowest, _in_corridor(narrowest, margin=0.0)):
+        for settings in (narrowest, _in_corridor(narrowest, **_NO_MARGIN)):
             trial = self._probe(usual, settings, "beside the scenario's entry").trial
             if trial is None or (trial.used[:2] <= 1).all(axis=0).any():
                 return
@@ -142,7 +143,11 @@ class SettingsSearch:
 
     def _plain_plan(self, scenario: Scenario | None = None) -> Any:
         return replace(
-            corridor_plan(scenario or self.scenario), end_miss=(0.0, 0.0), levelling_per_rad=0.0, margin=0.0
+            corridor_plan(scenario or self.scenario),
+            end_miss=(0.0, 0.0),
+            levelling_per_rad=0.0,
+            margin=0.0,
+            early_margin=0.0,
         )
 
     def _derived(self, scenario: Scenario, room: np.ndarray, box_share: float, span_share: float) -> Settings:
@@ -162,9 +167,11 @@ class SettingsSearch:
         }
         plan = replace(self._plain_plan(with_settings(scenario, {"corridor": corridor})), cases=_SOUNDINGS)
         centre = box_origin(scenario.problem(), plan).centre
-        plan = fitting_plan(centre, plan, box_points(plan)[:, :3], Tolerances(*standard_of(scenario)[:3]))
+        allowed = Tolerances(*standard_of(scenario)[:3])
+        plan = fitting_plan(centre, plan, box_points(plan)[:, :3], allowed, scenario.guidance.interval_s)
         corridor |= {
             "margin": plan.margin,
+            "early_margin": plan.early_margin,
             "end_speed_miss_percent": min(100 * plan.end_miss[0] / scenario.target.speed_m_s, 5.0),
             "end_altitude_miss_m": min(plan.end_miss[1], 1500.0),
             "levelling_percent": 0.0,

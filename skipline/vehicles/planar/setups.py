@@ -88,4 +88,5 @@ def corridor_plan(scenario: Scenario) -> CorridorPlan:
         math.degrees(section.levelling_percent / 100),
         _penalised_load_g(scenario),
         section.margin,
+        section.early_margin,
     )
