@@ -10,11 +10,12 @@ from sim.planar.trials import Trial
 from skipline.commands.design.planar_advice import advice_after
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "planar"
+SMALL = {"corridor.cases": 400, "fit.stations": 300, "design.trial_entries": 100, "design.rounds": 1}
 
 
 def test_settings_are_derived_for_mars(tmp_path):
-    """With few cases most entries pass, where the usual settings pass 2 %. `make results` has the goal."""
-    small = {"corridor.cases": 500, "fit.stations": 300, "design.trial_entries": 100, "design.rounds": 2}
+    """Few cases serve only if heat is cheap. `make results` has the design with the usual goal."""
+    small = SMALL | {"design.heat_tolerance": "0.8 %"}
     box = {
         "corridor.speed": ["5820 m/s", "5870 m/s"],
         "corridor.flight_path_angle": ["-15.53 deg", "-15.42 deg"],
@@ -24,14 +25,28 @@ def test_settings_are_derived_for_mars(tmp_path):
     }
     scenario = skipline.load_scenario(EXAMPLES / "mars.toml", small | box)
     law = skipline.design(scenario, out=tmp_path / "mars.law")
-    assert law.scenario["corridor"]["margin"] > 0 and law.record["design"]["held_out_passed_percent"] > 50
+    assert law.scenario["corridor"]["margin"] > 0 and law.record["design"]["held_out_passed_percent"] > 90
     flown = skipline.fly(scenario, law=law)
     assert abs(flown.speed_error_m_s) < 7.62 and abs(flown.altitude_error_m) < 152.4
 
 
+def test_a_jump_of_the_control_is_rounded_until_a_law_can_fly_it(tmp_path):
+    box = {
+        "corridor.speed": ["11025 m/s", "11100 m/s"],
+        "corridor.flight_path_angle": ["-6.5 deg", "-6.4 deg"],
+        "corridor.altitude": ["121.9 km", "123.5 km"],
+        "corridor.drag_span": "10 %",
+        "corridor.lift_to_drag_span": "5 %",
+    }
+    law = skipline.design(
+        skipline.load_scenario(EXAMPLES / "constant-drag.toml", SMALL | box), out=tmp_path / "a.law"
+    )
+    assert law.scenario["corridor"]["early_margin"] > 0
+    assert law.record["design"]["held_out_passed_percent"] > 90
+
+
 def test_a_capsule_of_constant_drag_has_an_optimum_within_its_load_limit():
-    scenario = skipline.load_scenario(EXAMPLES / "nearly-constant-drag.toml", {"vehicle.drag_amplitude": 0})
-    optimum = skipline.solve(scenario)
+    optimum = skipline.solve(EXAMPLES / "constant-drag.toml")
     assert optimum.peak_load_g < 7.01
     assert optimum.history.speed_m_s.iloc[-1] == pytest.approx(500, abs=0.1)
 
@@ -42,6 +57,13 @@ def test_an_end_that_cannot_be_held_is_refused_with_the_nearest_one(tmp_path):
             skipline.load_scenario(overrides={"target.speed": "60 m/s"}), out=tmp_path / "slow.law"
         )
     assert not (tmp_path / "slow.law").exists()
+
+
+def test_tolerances_that_no_law_holds_are_refused_with_those_that_one_does(tmp_path):
+    tight = {"design.speed_tolerance": "0.0001 m/s", "design.altitude_tolerance": "0.001 m"}
+    with pytest.raises(skipline.ComputationError, match=r"no law holds the end.*there it holds [\d.]+ m/s"):
+        skipline.design(skipline.load_scenario(overrides=SMALL | tight), out=tmp_path / "tight.law")
+    assert not (tmp_path / "tight.law").exists()
 
 
 @pytest.mark.parametrize(("part", "key"), [(1, "design.altitude_tolerance"), (2, "design.heat_tolerance")])

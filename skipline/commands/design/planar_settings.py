@@ -38,6 +38,7 @@ _TERM_PRICE_SHARE = 2e-8  # of the heat
 _FIT = {"gradient_weight": 0.005, "damping": 1e-6}
 _NEEDS_NO_MARGIN = 0.6  # a pass rate of the usual settings, which have none
 _NO_MARGIN = {"margin": 0.0, "early_margin": 0.0}
+_END_FIELDS = ("end_speed_miss_percent", "end_altitude_miss_m")
 _FEW_KICKS = 4
 _KICK_MISS_PERCENT = 25.0
 
@@ -71,7 +72,7 @@ def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
     return scenario.model_copy(update=sections)
 
 
-def _in_corridor(settings: Settings, **fields: float) -> Settings:
+def _in_corridor(settings: Settings, **fields: float | None) -> Settings:
     return settings | {"corridor": settings["corridor"] | fields}
 
 
@@ -120,12 +121,20 @@ class SettingsSearch:
         usual = self.scenario.model_copy(
             update={"corridor": CorridorSection().model_copy(update=kept), "fit": FitSection()}
         )
-        narrowest, trials = self._derived(usual, room, *_NARROWEST), []
-        for settings in (narrowest, _in_corridor(narrowest, **_NO_MARGIN)):
-            trial = self._probe(usual, settings, "beside the scenario's entry").trial
-            if trial is None or (trial.used[:2] <= 1).all(axis=0).any():
-                return
-            trials.append(trial)
+        narrowest, trials = self._derived(usual, room, *_NARROWEST), list[Trial]()
+        # Tolerances that are far too tight make the derived ends too stiff for any fit.
+        soft_ends = {key: getattr(usual.corridor, key) for key in _END_FIELDS} | {"kick_miss_percent": None}
+        for changes in ({}, _NO_MARGIN, soft_ends):
+            if changes is soft_ends and trials:
+                break
+            if trial := self._probe(
+                usual, _in_corridor(narrowest, **changes), "beside the scenario's entry"
+            ).trial:
+                if (trial.used[:2] <= 1).all(axis=0).any():
+                    return
+                trials.append(trial)
+        if not trials:
+            return
         trial, goals = min(trials, key=lambda each: np.median(each.used[:2].max(axis=0))), usual.design
         held = [
             np.quantile(miss, 0.9, method="lower") for miss in (trial.speed_miss_m_s, trial.altitude_miss_m)
