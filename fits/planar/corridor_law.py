@@ -9,17 +9,15 @@ from fits.assembly import fit_and_judge
 from fits.feedback import Feedback
 from fits.feedback_fit import FitPlan
 from fits.law import Law
-from fits.planar.design_model import CLAMPED, DesignModel
+from fits.planar.design_model import DesignModel
 from guidance.arrays import Columns
 from guidance.model.planar.problem import EntryProblem
 from guidance.onboard.planar.computer import LAW_INPUTS
-from guidance.onboard.surface import Trusted
 from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 
 _ENVELOPE_POINTS = 120
-RULES_BEYOND_DATA = (CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.8))  # the first is a law's default
 
 
 def training_arcs(paths: Columns) -> TrainingArcs:

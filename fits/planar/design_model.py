@@ -1,7 +1,7 @@
 """What a planar law's computer believes about the world, and how the law's file stores it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from fits.feedback import Feedback
@@ -25,6 +25,8 @@ QUICK_DRAG_FILTER = DRAG_FILTER._replace(drift_per_root_s=0.02)  # on a load lim
 # There is little lift to read before the pull-out, so this one must learn within its first seconds.
 LIFT_TO_DRAG_FILTER = FilterTuning(prior=0.08, drift_per_root_s=0.0005, noise_m_s2=0.5, relative_noise=0.015)
 CLAMPED = Trusted(0.0, 1.0, 0.0)  # each input is clamped to the data's extent
+# Under a load limit a few flights reach the frame's empty corners, where a clamped polynomial steers wrongly.
+RADIAL = Trusted(radius=1.2, side=1.0, anchor=0.3)
 SHARP_LIMITER = LimiterTuning(share=1.0, smoothing_s=0.0)  # laws from before format version 3
 LIMITER = LimiterTuning(share=0.985, smoothing_s=1.0)  # the rest covers the air's change within an interval
 
@@ -48,10 +50,14 @@ class DesignModel:
     @classmethod
     def of(cls, problem: EntryProblem) -> Self:
         aero, load_g = Aerodynamics.of(problem.vehicle), problem.limits.load_g
-        filters = DRAG_FILTER if load_g is None else QUICK_DRAG_FILTER, LIFT_TO_DRAG_FILTER
-        limiter = SHARP_LIMITER if load_g is None else LIMITER
-        range_m = problem.target.range_m
-        return cls(problem.planet, problem.atmosphere, aero, range_m, *filters, load_g, limiter=limiter)
+        free = cls(
+            problem.planet, problem.atmosphere, aero, problem.target.range_m, DRAG_FILTER, LIFT_TO_DRAG_FILTER
+        )
+        if load_g is None:
+            return free
+        return replace(
+            free, drag_filter=QUICK_DRAG_FILTER, load_limit_g=load_g, trusted=RADIAL, limiter=LIMITER
+        )
 
     def loaded(self, feedback: Feedback, interval_s: float, adaptive: bool) -> Loaded:
         if feedback.input_names != LAW_INPUTS:

@@ -9,10 +9,11 @@ from typing import Any, cast
 import numpy as np
 
 from fits.law import Law
-from fits.planar.corridor_law import RULES_BEYOND_DATA, fit_law, training_arcs
-from fits.planar.design_model import DesignModel
+from fits.planar.corridor_law import fit_law, training_arcs
+from fits.planar.design_model import CLAMPED, RADIAL, DesignModel
 from fits.progress_choice import best_progress_weights
 from guidance.arrays import Columns
+from guidance.onboard.surface import Trusted
 from guidance.optimal.corridor.cases import SOLVED
 from guidance.optimal.corridor.data import CorridorData
 from guidance.optimal.corridor.mapping import (
@@ -45,6 +46,7 @@ _FRAGILE_PERCENT = 90.0
 _WORST_SHARE = 0.03  # of the trial's entries; new data goes around these and any others that failed
 _MORE_TERMS, _MOST_TERMS = 1.1, 1000  # each round may have this many times more
 _ARCS_ALONG_A_FLIGHT = 20
+_RULES_BEYOND_DATA = (RADIAL, CLAMPED, Trusted(radius=9.0, side=1.0, anchor=0.8))  # the safest first
 
 logger = logging.getLogger("skipline")
 
@@ -143,7 +145,7 @@ class PlanarDesigner:
         tried: list[tuple[Trial, Law]] = []
         for weights in dict.fromkeys(choices):
             fitted = self._fit(data, number, weights)
-            for trusted in RULES_BEYOND_DATA:
+            for trusted in _RULES_BEYOND_DATA:
                 law = replace(fitted, model=replace(cast(DesignModel, fitted.model), trusted=trusted))
                 tried.append((trial_of(self.scenario, law, entries), law))
                 if self._will_do(tried[-1][0]):
