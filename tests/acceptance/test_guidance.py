@@ -109,6 +109,7 @@ def test_the_dispersed_heat_is_within_a_tenth_of_a_percent_of_each_cases_optimum
 def test_the_crew_law_holds_10_g_and_arrives():
     flown = fly_dispersed("crew-10g", 20_000)
     assert (flown["success"] & (flown["peak_load_g"] <= 10.0)).mean() >= 0.999
+    assert (flown["status"] == "arrived").all()  # clamped, the law loses cases 4,717 and 15,481
 
 
 def test_the_crew_law_does_not_ring_when_its_limiter_lets_go():
