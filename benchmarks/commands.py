@@ -7,20 +7,22 @@ import tempfile
 import time
 
 
-def _run(*arguments: str) -> tuple[float, float]:
+def _run(*arguments: str, cores: int | None = None) -> tuple[float, float]:
     """Seconds and megabytes."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "skipline", *arguments]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    if cores and hasattr(os, "sched_setaffinity"):  # one worker would still write its files on another core
+        os.sched_setaffinity(process.pid, sorted(os.sched_getaffinity(0))[:cores])
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise subprocess.CalledProcessError(status, command)
     return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
-def _study(cases: int, *options: str) -> tuple[float, float]:
+def _study(cases: int, *options: str, cores: int | None = None) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
-        return _run("montecarlo", "-n", str(cases), "--out", folder, *options)
+        return _run("montecarlo", "-n", str(cases), "--out", folder, *options, cores=cores)
 
 
 def measure() -> dict[str, float]:
@@ -40,12 +42,12 @@ def measure() -> dict[str, float]:
 def measure_millions() -> dict[str, float]:
     _study(100)
     _study(100, "apollo-11")
-    seconds, megabytes = _study(1_000_000, "--workers", "2")
+    seconds, megabytes = _study(1_000_000, "--workers", "2", cores=2)
     banked_seconds, banked_megabytes = _study(1_000_000, "apollo-11")
     return {
         "million_cases_s": seconds,
         "million_cases_mb": megabytes,
-        "million_cases_two_cores_over_one": _study(1_000_000, "--workers", "1")[0] / seconds,
+        "million_cases_two_cores_over_one": _study(1_000_000, "--workers", "1", cores=1)[0] / seconds,
         "million_banked_cases_s": banked_seconds,
         "million_banked_cases_mb": banked_megabytes,
     }

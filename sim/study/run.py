@@ -21,7 +21,7 @@ from sim.study.folder import CSV, SUMMARY, TABLE, StudyFolder, table_files
 from sim.study.manifest import Manifest
 from sim.study.perfect_sensors import miss_with_perfect_sensors
 from sim.study.statistics import summarize
-from sim.study.table import write_table
+from sim.study.table import CaseTable, write_table
 
 Stage: TypeAlias = Literal["drivers", "table", "statistics"]
 
@@ -33,11 +33,11 @@ def complete_study(
     pool: WorkerPool,
     workers: int | None,
     progress: Progress,
-    reached: Callable[[Stage, dict[str, Any]], None],
+    reached: Callable[[Stage, dict[str, Any], CaseTable | None], None],
 ) -> None:
     """Every step can be repeated, so this also resumes. `workers` threads read the table for statistics.
 
-    After each stage `reached` gets what is known of the summary. The order lets figures be drawn meanwhile.
+    After each stage `reached` gets the summary so far and the table, so that figures can be drawn meanwhile.
     """
     has_table, start = _has_whole_table(folder, job), cache(partial(starting_optimum, job))
     with StoppableThreads(1) as beside:
@@ -47,7 +47,7 @@ def complete_study(
             fly_and_judge(job.model, job.source.cases([0]))
             early = beside.submit(start)
         drivers = {"drivers": rank_drivers(job, pool, progress)}
-        reached("drivers", drivers)
+        reached("drivers", drivers, None)
         if early:
             result_of(early)
     if not has_table:
@@ -56,13 +56,13 @@ def complete_study(
         folder.save()
     folder.chunks.remove()
     table = folder.table()
-    reached("table", drivers)
+    reached("table", drivers, table)
 
     summary = {"version": folder.version()} | _identity(manifest, job)
     summary |= summarize(table, job.model.goal, job.model.results.within(table.names), workers)
     if ground := job.model.ground:
         summary["ellipses"] = landing_ellipses(table, job.model.results.end_axes, ground)
-    reached("statistics", summary | drivers)
+    reached("statistics", summary | drivers, table)
     summary["perfect_sensors"] = miss_with_perfect_sensors(job, pool)
     if CSV in table_files(manifest.cases):
         with folder.staging(CSV) as scratch:

@@ -1,12 +1,12 @@
 """The table of cases on disk, written and read a batch at a time so that its size does not matter."""
 
-import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -30,25 +30,23 @@ def to_arrow(columns: Columns) -> pa.Table:
 
 def write_table(path: Path, pieces: Iterable[pa.Table]) -> None:
     """Join the pieces in one Parquet file."""
-    with path.open("wb") as file:  # given a name with a colon in it, pyarrow would take it for a URI
-        _write(file, pieces)
-
-
-def table_to_bytes(table: pa.Table) -> bytes:
-    _write(buffer := io.BytesIO(), [table])
-    return buffer.getvalue()
-
-
-def table_from_bytes(content: bytes) -> pa.Table:
-    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-
-
-def _write(file: BinaryIO, pieces: Iterable[pa.Table]) -> None:
-    with ExitStack() as stack:
+    # Given a name with a colon in it, pyarrow would take it for a URI.
+    with path.open("wb") as file, ExitStack() as stack:
         writer = None
         for group in _regroup(pieces):
             writer = writer or stack.enter_context(pq.ParquetWriter(file, group.schema, **_WRITE_OPTIONS))
             writer.write_table(group)
+
+
+def table_to_bytes(table: pa.Table) -> bytes:
+    """For a chunk, which has a checksum of its own and is only ever read whole."""
+    options = _WRITE_OPTIONS | {"write_page_checksum": False, "write_statistics": False}
+    pq.write_table(table, buffer := pa.BufferOutputStream(), **options)
+    return bytes(buffer.getvalue())
+
+
+def table_from_bytes(content: bytes) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
 
 
 def _regroup(pieces: Iterable[pa.Table]) -> Iterator[pa.Table]:
@@ -70,6 +68,7 @@ class CaseTable:
     def __init__(self, path: Path, sha256: str | None = None, fix: str = "make it again") -> None:
         """Only `sha256` covers the file's footer. `fix` is the advice if the file is damaged."""
         self.path, self._fix = path, fix
+        self._arrived_bits: dict[int, np.ndarray] = {}
         with self._opened() as file:
             if sha256 and file_digest(path) != sha256:
                 raise ValueError("its checksum differs")
@@ -83,9 +82,17 @@ class CaseTable:
 
     def batches(self, names: Sequence[str]) -> Iterator[Columns]:
         """The named columns and `arrived`, with NaN for null."""
-        for group in self._groups([*dict.fromkeys([*names, "status"])]):
-            columns = {name: group[name].to_numpy() for name in names}
-            yield columns | {"arrived": pc.equal(group["status"], "arrived").to_numpy()}
+        for index in range(self._metadata.num_row_groups):
+            group = self._group(index, list(dict.fromkeys(names)))
+            yield {name: group[name].to_numpy() for name in names} | {"arrived": self._arrived(index)}
+
+    def _arrived(self, index: int) -> np.ndarray:
+        """Kept as bits, since words are slow to read and every statistic asks."""
+        if index not in self._arrived_bits:
+            arrived = pc.equal(self._group(index, ["status"])["status"], "arrived")
+            self._arrived_bits[index] = np.packbits(arrived.to_numpy())
+        rows = self._metadata.row_group(index).num_rows
+        return np.unpackbits(self._arrived_bits[index], count=rows).view(bool)
 
     def whole(self) -> pa.Table:
         return pa.concat_tables(self._groups())

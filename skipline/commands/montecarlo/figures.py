@@ -11,6 +11,7 @@ from sim.study.ellipses import outlines
 from sim.study.evaluate import StudyJob
 from sim.study.folder import StudyFolder
 from sim.study.run import Stage
+from sim.study.table import CaseTable
 from skipline.commands.montecarlo.tables import Summary, driver_label
 from skipline.fields import Units, describe
 from skipline.plots import ground as ground_plots
@@ -33,6 +34,7 @@ class StudyFigures:
     job: StudyJob
     units: Units
     summary: Summary = field(default_factory=dict)
+    _table: CaseTable | None = None  # opening one checks every byte of it
     _started: dict[str, Callable[[], bytes | None]] = field(default_factory=dict)
 
     @property
@@ -58,9 +60,9 @@ class StudyFigures:
             )
         return plans
 
-    def start_after(self, stage: Stage, summary: Summary) -> None:
+    def start_after(self, stage: Stage, summary: Summary, table: CaseTable | None) -> None:
         """Start the figures that a study under way can have now. `summary` holds what is known so far."""
-        self.summary = summary
+        self.summary, self._table = summary, table
         plans = self.plans
         self._started |= {name: painter.started(plans[name]) for name in _READY_AFTER[stage] if name in plans}
 
@@ -73,7 +75,7 @@ class StudyFigures:
 
     @cached_property
     def _cases(self) -> Columns:
-        return self.folder.table().head(PLOTTED_CASES)
+        return (self._table or self.folder.table()).head(PLOTTED_CASES)
 
     @cached_property
     def _paths(self) -> tuple[list[Columns], list[Columns]]:
