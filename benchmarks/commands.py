@@ -42,12 +42,13 @@ def measure() -> dict[str, float]:
 def measure_millions() -> dict[str, float]:
     _study(100)
     _study(100, "apollo-11")
-    seconds, megabytes = _study(1_000_000, "--workers", "2", cores=2)
+    turns = [[_study(1_000_000, "--workers", str(cores), cores=cores) for cores in (1, 2)] for _ in range(2)]
+    (one_core_s, _), (seconds, megabytes) = map(min, zip(*turns, strict=True))
     banked_seconds, banked_megabytes = _study(1_000_000, "apollo-11")
     return {
         "million_cases_s": seconds,
         "million_cases_mb": megabytes,
-        "million_cases_two_cores_over_one": _study(1_000_000, "--workers", "1", cores=1)[0] / seconds,
+        "million_cases_two_cores_over_one": one_core_s / seconds,
         "million_banked_cases_s": banked_seconds,
         "million_banked_cases_mb": banked_megabytes,
     }
