@@ -27,7 +27,7 @@ _WIDTH_IN = 11.0
 _DPI = 120
 _COMPRESSION = 3  # of 9; more takes much longer and saves little
 _BARS = 6
-_TICK_STEPS = 5  # at most; ticks take half the time of drawing
+_TICK_STEPS, _FEWEST_TICKS = 5, 4  # ticks take half the time of drawing
 _WILD_MISS = 10.0  # tolerances
 
 
@@ -179,7 +179,7 @@ def plain_panels(count: int) -> tuple[Figure, list[Axes]]:
     figure = _blank_figure(0.8 + 3.2 * rows)
     panels = [_styled(figure.add_subplot(rows, columns, place + 1)) for place in range(count)]
     for axes in panels:
-        axes.locator_params(nbins=_TICK_STEPS)
+        axes.locator_params(nbins=_TICK_STEPS, min_n_ticks=_FEWEST_TICKS)
     return figure, panels
 
 

@@ -109,12 +109,12 @@ def _flyable(
 
     best = plan
     with suppress(ComputationError):
-        first_rad = least_rad = turn_rad(plan)
+        first_rad = latest_rad = turn_rad(plan)
         for early_margin in _EARLY_MARGINS.tolist():
-            if least_rad <= _FLYABLE_TURN_RAD:
+            if latest_rad <= _FLYABLE_TURN_RAD:
                 break
             wider = replace(plan, early_margin=early_margin)
-            if (least_rad := turn_rad(wider)) < first_rad / 2:  # else the turn is a late one
+            if (latest_rad := turn_rad(wider)) < first_rad / 2:  # else the turn is a late one
                 if _arc_errors(centre, wider, optima, allowed)[0] > _EARLY_HEAT_SHARE * allowed.heat_share:
                     break
                 best = wider

@@ -127,12 +127,12 @@ class SettingsSearch:
         for changes in ({}, _NO_MARGIN, soft_ends):
             if changes is soft_ends and trials:
                 break
-            if trial := self._probe(
-                usual, _in_corridor(narrowest, **changes), "beside the scenario's entry"
-            ).trial:
-                if (trial.used[:2] <= 1).all(axis=0).any():
-                    return
-                trials.append(trial)
+            settings = _in_corridor(narrowest, **changes)
+            if (trial := self._probe(usual, settings, "beside the scenario's entry").trial) is None:
+                continue
+            if (trial.used[:2] <= 1).all(axis=0).any():
+                return
+            trials.append(trial)
         if not trials:
             return
         trial, goals = min(trials, key=lambda each: np.median(each.used[:2].max(axis=0))), usual.design

@@ -1,12 +1,14 @@
 """Which figures a study has, and what each is drawn from."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
 
 from guidance.arrays import Columns
+from guidance.runtime.errors import SkiplineError
 from sim.study.ellipses import outlines
 from sim.study.evaluate import StudyJob
 from sim.study.folder import StudyFolder
@@ -63,8 +65,10 @@ class StudyFigures:
     def start_after(self, stage: Stage, summary: Summary, table: CaseTable | None) -> None:
         """Start the figures that a study under way can have now. `summary` holds what is known so far."""
         self.summary, self._table = summary, table
-        plans = self.plans
-        self._started |= {name: painter.started(plans[name]) for name in _READY_AFTER[stage] if name in plans}
+        for name, plan in self.plans.items():
+            if name in _READY_AFTER[stage]:
+                with suppress(SkiplineError):  # `images` raises it, once the summary is safe
+                    self._started[name] = painter.started(plan)
 
     def images(self) -> dict[str, bytes]:
         """By file name. A figure with nothing to show has none."""
