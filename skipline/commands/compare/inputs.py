@@ -1,7 +1,7 @@
 """What a comparison is made from, and the copies of it from which a stopped one goes on."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +13,13 @@ from guidance.runtime.formats import check_shape, digest, parse_json
 from sim.comparison.contender import Contender, Untuned
 from sim.comparison.stages import Stages
 from sim.study.manifest import Manifest
-from skipline.commands.montecarlo.inputs import SCENARIO_FILE, StudyInputs, entry_files, stored_copies
+from skipline.commands.montecarlo.inputs import (
+    SCENARIO_FILE,
+    StudyInputs,
+    entry_files,
+    scenario_copy,
+    stored_copies,
+)
 from skipline.vehicles.kind import LawChoice
 
 _LAWS_FILE = "inputs/laws.json"
@@ -25,17 +31,19 @@ class ComparisonInputs:
     asked: Sequence[LawChoice] | None  # None for the usual laws
     entrants: list[Contender | Untuned]
 
-    def copies(self) -> dict[str, bytes]:
+    def copies(self, stored: Mapping[str, bytes]) -> dict[str, bytes]:
         names = None if self.asked is None else [_name_anywhere(law) for law in self.asked]
-        texts = {SCENARIO_FILE: self.study.scenario.to_toml(), _LAWS_FILE: json.dumps({"laws": names})}
-        return {name: text.encode() for name, text in texts.items()} | entry_files(self.study.entries)
+        return {
+            SCENARIO_FILE: scenario_copy(self.study.scenario, stored, resume=True),
+            _LAWS_FILE: json.dumps({"laws": names}).encode(),
+        } | entry_files(self.study.entries)
 
-    def manifest(self) -> Manifest:
+    def manifest(self, copies: dict[str, bytes]) -> Manifest:
         identities = [
             [law.name, law.details if isinstance(law, Contender) else None] for law in self.entrants
         ]
         return replace(
-            self.study.manifest(self.copies()),
+            self.study.manifest(copies),
             law_name=", ".join(law.name for law in self.entrants),
             law_digest=digest(json.dumps(identities, sort_keys=True).encode()),
         )

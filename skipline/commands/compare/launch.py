@@ -25,6 +25,7 @@ from skipline.commands.compare import folder as files
 from skipline.commands.compare.inputs import ComparisonInputs, stored_laws
 from skipline.commands.compare.page import figure_of, page_files
 from skipline.commands.compare.tables import caveats, flat_rows, overview
+from skipline.commands.montecarlo.inputs import stored_copies
 from skipline.commands.montecarlo.request import Request, advising_resume
 from skipline.commands.montecarlo.results import display_units
 from skipline.display import html_figure, html_table
@@ -172,7 +173,8 @@ def compare(
         return _finished_already(folder, request, laws)
     folder.check_replaceable(overwrite or bool(resumed))
     inputs = _gather(request, stored_laws(stages) if resumed and laws is None else laws)
-    manifest, copies = inputs.manifest(), inputs.copies()
+    copies = inputs.copies(stored_copies(resumed) if resumed else {})
+    manifest = inputs.manifest(copies)
     stages.check_run(manifest, copies, resume=resume, overwrite=overwrite)
     if resume and not resumed:
         _log.warning("%s holds no comparison to resume, so a new one starts there", folder.path)

@@ -92,13 +92,7 @@ class StudyInputs:
         """A `stored` copy is kept if it means the same, however this release would spell it."""
         scenario, law = self._portable_scenario(), self.model.law
         copies = {LAW_FILE: law.to_bytes()} if law else {}
-        copies |= entry_files(self.entries) | {SCENARIO_FILE: scenario.to_toml().encode()}
-        with suppress(KeyError, ValueError, RecursionError), guarding_inputs() as tables:
-            values = tomllib.loads(stored[SCENARIO_FILE].decode("utf-8-sig"))
-            labels = {"name": scenario.name, "description": scenario.description}
-            is_same = type(scenario).from_dict(values | labels) == scenario and not tables
-            if is_same and (resume or values["name"] == scenario.name):
-                copies[SCENARIO_FILE] = stored[SCENARIO_FILE]
+        copies |= entry_files(self.entries) | {SCENARIO_FILE: scenario_copy(scenario, stored, resume)}
         with suppress(KeyError, ValueError):
             if law and law.is_same_as(law_from_bytes(stored[LAW_FILE])):
                 copies[LAW_FILE] = stored[LAW_FILE]
@@ -111,6 +105,17 @@ class StudyInputs:
             if self.model.law
             else self.scenario
         )
+
+
+def scenario_copy(scenario: FlownScenario, stored: Mapping[str, bytes], resume: bool) -> bytes:
+    """The `stored` one if it means the same, so that a key added by a later release changes no digest."""
+    with suppress(KeyError, ValueError, RecursionError), guarding_inputs() as tables:
+        values = tomllib.loads(stored[SCENARIO_FILE].decode("utf-8-sig"))
+        labels = {"name": scenario.name, "description": scenario.description}
+        is_same = type(scenario).from_dict(values | labels) == scenario and not tables
+        if is_same and (resume or values["name"] == scenario.name):
+            return stored[SCENARIO_FILE]
+    return scenario.to_toml().encode()
 
 
 def entry_files(listed: ListedCases | None) -> dict[str, bytes]:
