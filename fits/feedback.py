@@ -55,6 +55,10 @@ class Feedback:
     def frame_values(self) -> int:
         return frame_values(len(self.input_names))
 
+    @property
+    def table_bytes(self) -> int:
+        return sum(cubics.nbytes for cubics in self.cubics) + self.orders.size + 4 * len(self.breaks)
+
     def control_rad(self, range_m: Floats, inputs: Floats, speed_m_s: Floats | None = None) -> Floats:
         """At many points, for judging a fit. Flights use the compiled `surface`.
 

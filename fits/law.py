@@ -5,7 +5,9 @@ from functools import cached_property
 from html import escape
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from fits import law_file
 from fits.feedback import Feedback
@@ -20,6 +22,18 @@ DESIGN_MODELS = {
     "banked-capsule": "fits.banked.onboard_model:OnboardModel",
 }
 """By a scenario's `problem`. Each has `problem_name`, `loaded`, `contents` and `from_contents`."""
+_MOST_CELLS = 100
+
+
+class Cell(NamedTuple):
+    """A feedback with its design model. It serves the entries that its model says."""
+
+    feedback: Feedback
+    model: Any
+
+    def contents(self) -> Contents:
+        feedback, model = self.feedback.contents(), self.model.contents()
+        return Contents(feedback.document | model.document, feedback.arrays | model.arrays)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +47,14 @@ class Law:
     record: dict[str, Any]  # its data, and the fit's errors
     corridor: Columns  # the envelope of the optimal paths, by range
     _stored: Members | None = field(default=None, repr=False)  # of the file that it came from
+    further_cells: tuple[Cell, ...] = field(default=(), repr=False)  # of a law that serves an envelope
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        return Cell(self.feedback, self.model), *self.further_cells
 
     def loaded(self, interval_s: float, adaptive: bool = True) -> Any:
-        """As the flight computer holds it, at a fixed interval."""
+        """Its first cell as the flight computer holds it, at a fixed interval."""
         return self.model.loaded(self.feedback, interval_s, adaptive)
 
     def to_bytes(self) -> bytes:
@@ -65,11 +84,19 @@ class Law:
         return self._members() == other._members()
 
     def _members(self) -> Members:
-        feedback, model = self.feedback.contents(), self.model.contents()
+        first, *further = (cell.contents() for cell in self.cells)
         origin = {"problem": self.model.problem_name, "name": self.name, "scenario": self.scenario}
         envelope = {f"corridor/{name}": column.astype("<f4") for name, column in self.corridor.items()}
-        document = origin | {"record": self.record} | feedback.document | model.document
-        return law_file.members_of(Contents(document, feedback.arrays | model.arrays | envelope))
+        document: dict[str, Any] = origin | {"record": self.record} | first.document
+        arrays = first.arrays | envelope
+        for number, cell in enumerate(further, 1):  # a table that is the first cell's is not stored again
+            own = (
+                name for name, array in cell.arrays.items() if not np.array_equal(array, first.arrays[name])
+            )
+            arrays |= {f"cells/{number}/{name}": cell.arrays[name] for name in own}
+        if further:
+            document["cells"] = [cell.document for cell in further]
+        return law_file.members_of(Contents(document, arrays))
 
 
 def save_law(law: Law, path: Path) -> None:
@@ -94,12 +121,31 @@ def _law_of(members: Members, origin: str) -> Law:
             f"{origin} is a law for {problem!r:.40}, which this release cannot fly; upgrade Skipline"
         )
     envelope = {name: column for name, column in arrays.items() if name.startswith("corridor/")}
+    first, *further = (
+        Cell(Feedback.from_contents(own), resolve_name(DESIGN_MODELS[problem]).from_contents(own))
+        for own in _contents_by_cell(contents)
+    )
     return Law(
         str(document["name"]),
-        Feedback.from_contents(contents),
-        resolve_name(DESIGN_MODELS[problem]).from_contents(contents),
+        *first,
         dict(document["scenario"]),
         dict(document["record"]),
         {name.removeprefix("corridor/"): column.astype(float) for name, column in envelope.items()},
         members,
+        tuple(further),
     )
+
+
+def _contents_by_cell(whole: Contents) -> list[Contents]:
+    cells, further = [whole], whole.document.get("cells", [])
+    if len(further) >= _MOST_CELLS:
+        raise ValueError("it has far too many cells")
+    for number, document in enumerate(further, 1):
+        prefix = f"cells/{number}/"
+        own = {
+            name.removeprefix(prefix): array
+            for name, array in whole.arrays.items()
+            if name.startswith(prefix)
+        }
+        cells.append(Contents(whole.document | document, whole.arrays | own))
+    return cells

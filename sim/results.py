@@ -28,8 +28,9 @@ class Results:
         return {"Whole miss": miss} | {label: name for label, name in named.items() if name in self.errors}
 
     def within(self, columns: Collection[str]) -> Self:
-        """For a table from an earlier release, which may lack a burden."""
-        return replace(self, burdens=tuple(name for name in self.burdens if name in columns))
+        """For a table from an earlier release, which may lack a burden or a flag."""
+        flags = {name: label for name, label in self.flags.items() if name in columns}
+        return replace(self, burdens=tuple(name for name in self.burdens if name in columns), flags=flags)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"misses": [miss._asdict() for miss in self.misses]}

@@ -6,20 +6,28 @@ import numpy as np
 
 from fits.arcs import TrainingArcs
 from fits.assembly import fit_and_judge
-from fits.banked.onboard_model import OnboardModel, Settings
+from fits.banked.onboard_model import Fallback, OnboardModel, Settings
+from fits.banked.safeguards import Safeguards
 from fits.feedback_fit import FitPlan
 from fits.law import Law
 from guidance.arrays import Columns, Floats
 from guidance.model.banked.track import Course, Track
 from guidance.onboard.banked.computer import LAW_INPUTS
+from guidance.onboard.banked.lateral import roll_time_s
 from guidance.onboard.surface import ProgressVariable
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 
+_LEAST_BANK_RAD = 1e-4
+_LEAST_QUARTER_TURN_S = 5.0  # the limiter looks ahead about as far as that roll takes
+
 
 def training_arcs(paths: Columns, course: Course) -> TrainingArcs:
+    """The control is ln(tan(bank / 2)). The bank itself flattens at 0 and 180 deg, as no polynomial does."""
+    bank_rad = np.radians(paths["bank_deg"]).clip(_LEAST_BANK_RAD, math.pi - _LEAST_BANK_RAD)
+    sine = np.sin(bank_rad)
     at_entry = course.per_m_s * course.entry_speed_m_s + course.per_log_speed * math.log(
         course.entry_speed_m_s
     )
@@ -37,22 +45,42 @@ def training_arcs(paths: Columns, course: Course) -> TrainingArcs:
         inputs=np.column_stack(
             [lift, to_go_m, paths["altitude_m"], np.radians(paths["flight_path_angle_deg"])]
         ),
-        control_rad=np.radians(paths["bank_deg"]),
-        gradient=np.column_stack([*slopes, paths["bank_deg_per_angle_deg"]]),
+        control_rad=np.log(np.tan(0.5 * bank_rad)),
+        gradient=np.column_stack([*slopes, paths["bank_deg_per_angle_deg"]]) / sine[:, None],
         control_rad_per_m=np.zeros(len(lift), np.float32),
-        cost_j_m3_per_rad2=paths["bank_cost_j_m3_per_rad2"],
+        cost_j_m3_per_rad2=paths["bank_cost_j_m3_per_rad2"] * sine**2,
         progress=ProgressVariable(at_entry, course.per_m, course.per_m_s, course.per_log_speed),
     )
 
 
 def fit_law(data: CorridorData, mission: Mission, plan: FitPlan, pool: WorkerPool, progress: Progress) -> Law:
-    feedback, record = fit_and_judge(training_arcs(data.paths, mission.course), plan, pool, progress)
-    site, to_go_m = mission.site, _sideways_to_go_m(data.paths, mission.track)
+    feedback, record = fit_and_judge(
+        training_arcs(data.paths, mission.course), plan, pool, progress, _bank_rad
+    )
+    quarter_turn_s = max(float(roll_time_s(mission.roll_limits, 0.5 * math.pi)), _LEAST_QUARTER_TURN_S)
     model = OnboardModel(
-        mission.planet, mission.track, mission.course, site, mission.roll_limits, to_go_m, Settings()
+        mission.planet,
+        mission.track,
+        mission.course,
+        mission.site,
+        mission.roll_limits,
+        _sideways_to_go_m(data.paths, mission.track),
+        Settings(limiter_hold_s=0.8 * quarter_turn_s),
+        Safeguards.of(mission, _mean_banks_rad(data.paths)),
+        Fallback(limiter_hold_s=1.25 * quarter_turn_s),
     )
     sizes = {"data_sha256": data.digest, "terms": len(feedback.orders), "segments": len(feedback.cubics)}
     return Law(data.scenario["name"], feedback, model, data.scenario, sizes | record, _envelope(data.paths))
+
+
+def _bank_rad(control: Floats) -> Floats:
+    return np.asarray(2 * np.arctan(np.exp(control)))
+
+
+def _mean_banks_rad(paths: Columns) -> Floats:
+    """At every fourth node, and at the end."""
+    means_rad = np.radians(np.bincount(paths["node"], paths["bank_deg"]) / np.bincount(paths["node"]))
+    return np.append(means_rad[::4], means_rad[-1])
 
 
 def _sideways_to_go_m(paths: Columns, track: Track) -> Floats:

@@ -1,11 +1,12 @@
 """What a banked law's computer believes about the world, its settings, and how the law's file stores them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from fits.banked.safeguards import NO_SAFEGUARDS, Safeguards
 from fits.feedback import Feedback
 from fits.law_file import Contents, numbers
 from guidance.arrays import Floats
@@ -16,6 +17,7 @@ from guidance.model.planet import Ellipsoid
 from guidance.model.profile import Profile
 from guidance.model.vectors import Vec
 from guidance.onboard.banked.computer import LAW_INPUTS, Loaded
+from guidance.onboard.banked.entry_box import EntryBox
 from guidance.onboard.banked.lateral import Lateral
 from guidance.onboard.banked.senses import Beliefs
 from guidance.onboard.estimator import FROZEN, FilterTuning
@@ -43,6 +45,26 @@ class Settings(NamedTuple):
     trusted_radius: float = 0.9
     drag_drift_per_root_s: float = 0.01
     drag_noise_m_s2: float = 0.2
+    load_margin_percent: float = 4.0  # this and the rest are the limiter's
+    heat_margin_percent: float = 6.0
+    limiter_hold_s: float = 6.0
+    limiter_lift_share: float = 0.8
+    limiter_lead_s: float = 2.0
+
+
+class Fallback(NamedTuple):
+    """The predictor-corrector that takes over, with a warier limiter of its own."""
+
+    handover_reach: float = 1.5
+    largest_step_deg: float = 8.0
+    close_enough_m: float = 100.0
+    hold_speed_share: float = 0.6
+    lead_s: float = 0.7
+    load_margin_percent: float = 7.0
+    heat_margin_percent: float = 10.0
+    limiter_hold_s: float = 8.0
+    limiter_lift_share: float = 0.6
+    limiter_lead_s: float = 2.0
 
 
 def filters_of(own: Any, adaptive: bool) -> tuple[FilterTuning, FilterTuning]:
@@ -81,6 +103,9 @@ class OnboardModel:
         Floats  # at even steps of progress: the reach that is left, and the drift that the spin will cause
     )
     settings: Settings
+    safeguards: Safeguards | None = None  # None before version 4, when the surface gave the bank itself
+    fallback: Fallback = field(default_factory=Fallback)
+    box: EntryBox = field(default_factory=EntryBox)
 
     def loaded(self, feedback: Feedback, interval_s: float, adaptive: bool) -> Loaded:
         if feedback.input_names != LAW_INPUTS:
@@ -89,17 +114,24 @@ class OnboardModel:
                 f"gives {', '.join(LAW_INPUTS)}"
             )
         own, rows, (reach_m, drift_m) = self.settings, len(self.to_go_m), self.to_go_m.T
+        safeguards = self.safeguards or NO_SAFEGUARDS
         return Loaded(
             beliefs=Beliefs(
                 self.planet, self.track, self.site, *filters_of(own, adaptive), float(interval_s)
             ),
+            box=self.box,
             course=self.course,
             surface=feedback.surface,
+            is_log_tangent=self.safeguards is not None,
             trusted=Trusted(own.trusted_radius, math.inf, 0.0),
             lead_s=own.lead_s,
             smoothing_s=own.smoothing_s,
             to_go_m=Profile.through(np.linspace(0, 1, rows), reach_m, drift_m, cells=rows - 1),
             lateral=lateral_of(own, self.roll_limits),
+            is_limited=self.safeguards is not None,
+            limiter=safeguards.limiter(own),
+            handover_reach=self.fallback.handover_reach if self.safeguards else math.inf,
+            fallback=safeguards.corrector(self.fallback, interval_s),
         )
 
     def contents(self) -> Contents:
@@ -107,15 +139,17 @@ class OnboardModel:
         splines = {name: track.pop(name) for name in _SPLINES}
         parts = {
             name: getattr(self, name)._asdict()
-            for name in ("planet", "course", "site", "roll_limits", "settings")
+            for name in ("planet", "course", "site", "roll_limits", "settings", "fallback", "box")
         }
         grids = {
             name: {"floor": spline.floor_m, "cells_per_unit": spline.cells_per_m}
             for name, spline in splines.items()
         }
         arrays = {name: spline.cells.astype("<f8") for name, spline in splines.items()}
+        guards = self.safeguards.contents() if self.safeguards else Contents({}, {})
         return Contents(
-            parts | {"track": track, "splines": grids}, arrays | {"to_go": self.to_go_m.astype("<f8")}
+            parts | {"track": track, "splines": grids} | guards.document,
+            arrays | {"to_go": self.to_go_m.astype("<f8")} | guards.arrays,
         )
 
     @classmethod
@@ -129,6 +163,9 @@ class OnboardModel:
             track[name] = Air(float(grid["floor"]), float(grid["cells_per_unit"]), cells)
         if arrays["to_go"].shape[1:] != (2,) or len(arrays["to_go"]) < 2:
             raise ValueError("its table of reach is malformed")
+        box = numbers(EntryBox, document.get("box", {}))
+        if np.diff(box)[::2].min() <= 0:
+            raise ValueError("a cell's box is empty")
         return cls(
             numbers(Ellipsoid, document["planet"]),
             Track(**track),
@@ -137,4 +174,7 @@ class OnboardModel:
             numbers(RollLimits, document["roll_limits"]),
             arrays["to_go"].astype(float),
             numbers(Settings, document["settings"]),
+            Safeguards.from_contents(contents) if "bounds" in document else None,
+            numbers(Fallback, document.get("fallback", {})),
+            box,
         )

@@ -13,7 +13,7 @@ Ledger: TypeAlias = dict[str, str | None]
 _CHUNK_END = r"-(\d+)-(\d+)(?:-([0-9a-f]{16}))?\.parquet"
 CHUNK = re.compile(rf"chunks/(?:cases|optima|law\d+){_CHUNK_END}")  # too many for a record to list
 _STAGES = (
-    r"(trial|held-out)-entries\.json|settings\.json|round-[1-9]\.law"
+    r"(trial|held-out)-entries\.json|settings\.json|round-[1-9]\.law|cell-[1-9]\d?\.law"
     r"|corridor-[1-9]/(corridor\.json|cases\.csv|paths\.parquet)"
 )
 

@@ -49,11 +49,11 @@ class Format(NamedTuple):
 
 SCENARIO = Format("skipline-scenario", 1)
 CORRIDOR = Format("skipline-corridor", 1)
-LAW = Format("skipline-law", 3)
+LAW = Format("skipline-law", 4)
 STUDY = Format("skipline-study", 2, "version")
 COMPARISON = Format("skipline-comparison", 1, "version")
 COMPARISON_STAGES = Format("skipline-comparison-stages", 1)
-DESIGN = Format("skipline-design", 3)
+DESIGN = Format("skipline-design", 4)
 EXPORT = Format("skipline-export", 1)
 
 

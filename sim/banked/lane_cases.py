@@ -101,6 +101,17 @@ def lane_cases(
     return LaneCases(next(tables), next(tables), cases.noise_table(), cases.sensor_seed[order])
 
 
+def columns_of(cases: LaneCases, columns: NDArray[np.intp]) -> LaneCases:
+    numbers, vectors = (table.take(columns, axis=1) for table in (cases.numbers, cases.vectors))
+    return LaneCases(numbers, vectors, cases.density_noise, cases.sensor_seed[columns])
+
+
+def believed_entries(cases: LaneCases) -> Floats:
+    """A row for each case: the navigator's first position and velocity."""
+    vectors = Vectors(*cases.vectors.reshape(len(Vectors._fields), 3, -1))
+    return np.vstack([vectors.believed_position, vectors.believed_velocity]).T
+
+
 @formula
 def read_lanes(like: Real, cases: LaneCases, first: int) -> tuple[Entry, Capsule, Platform]:
     def number(row: int) -> Real:

@@ -31,11 +31,11 @@ from guidance.model.vectors import Vec, added, scaled, turned_about_z
 from guidance.onboard.banked.navigator import Navigation, Reading
 from guidance.onboard.banked.pilot import (
     Cycle,
-    furthest_reach,
     memory_at_entry,
     navigation_after,
     navigation_at_entry,
     next_roll,
+    report_of,
     workspace_for,
 )
 from sim.banked.goal import Finish, outcome
@@ -69,7 +69,7 @@ class LoopSettings(NamedTuple):
 class Output(NamedTuple):
     ends: Floats  # (Sample, cases)
     tallies: Floats  # (Tallies, cases)
-    reach: Floats  # (1, cases): how far out the law's inputs have been
+    reports: Floats  # (Report, cases)
     log: Floats  # (steps, Sample), for a single case; else empty
     tape: Floats  # (cycles, TAPE_COLUMNS), likewise: what the pilot was told
 
@@ -197,7 +197,7 @@ def _fly_lanes(
             if any_lane(ending):
                 write_rows(out.ends, first, ending, sample_between(now, after, share))
                 write_rows(out.tallies, first, ending, tallies)
-                write_rows(out.reach, first, ending, (double(furthest_reach(pilot, memory, like)),))
+                write_rows(out.reports, first, ending, double(report_of(pilot, memory, like)))
                 flying = flying & negate(ending)
             now, elapsed_s, stepping = after, until_s, flying & (until_s < interval_s)
         cycle += 1

@@ -12,6 +12,7 @@ from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.model.geodesy import RELATIVE_GEODETIC, Convention, StatedState, cartesian, stated
 from guidance.model.ground import GroundMap, arc_m, beneath
 from guidance.model.vectors import Vec, length, turned_about_z
+from guidance.onboard.banked.pilot import Report
 from guidance.optimal.banked.corridor import CorridorPlan, Kicks, map_corridor
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.banked.reach import to_the_site
@@ -58,7 +59,8 @@ _AIMED = Results(
     "As a vector it is the sum of the guidance error (navigator minus target) and the navigation error "
     "(truth minus navigator).",
 )
-_GUIDED = replace(_AIMED, flags={"left_law_domain": "Left the law's domain", **_AIMED.flags})
+_LAW_FLAGS = {"left_law_domain": "Left the law's domain", "used_fallback": "Handed over to the fallback"}
+_GUIDED = replace(_AIMED, flags=_LAW_FLAGS | _AIMED.flags)
 _UNAIMED = replace(
     _AIMED, misses=(), errors=(*_OFFSETS, *(f"navigation_{name}" for name in (MISS.name, *_OFFSETS)))
 )
@@ -67,7 +69,7 @@ _UNAIMED = replace(
 class _Flown(NamedTuple):
     end: Sample
     tallies: Tallies
-    reach: Floats
+    report: Report
     log: Sample
     tape: Floats
 
@@ -145,14 +147,15 @@ class BankedModel(FlightModel):
         return map_corridor(mission, plan, pool, progress)
 
     def fly(self, cases: Cases) -> Columns:
-        end, tallies, reach, *_ = self._fly(cases)
+        end, tallies, report, *_ = self._fly(cases)
         final, stretch = self._stated(end), cases.values["scale_height_scale"]
         low_m, high_m = self.air_altitudes_m
         with np.errstate(invalid="ignore"):
             doubtful_percent = 100 * tallies.doubtful_heat_j_m2 / end.heat_j_m2
+        of_the_law = {"left_law_domain": report.reach > 1.0, "used_fallback": report.handed_over > 0.0}
         return {
             "status": tallies.status.astype(np.int8),
-            **({"left_law_domain": reach > 1.0} if self.guiding_law else {}),
+            **(of_the_law if self.guiding_law else {}),
             "left_atmosphere_table": (tallies.lowest_m / stretch < low_m - _ROUNDING_M)
             | (tallies.highest_m / stretch > high_m + _ROUNDING_M),
             "left_heating_range": doubtful_percent > MUCH_HEAT_PERCENT,
@@ -222,7 +225,7 @@ class BankedModel(FlightModel):
         self.piloting.fly(self.settings, lanes, out)
         back = np.argsort(order)
         end, tallies = Sample(*out.ends.take(back, axis=1)), Tallies(*out.tallies.take(back, axis=1))
-        return _Flown(end, tallies, out.reach[0, back], Sample(*out.log.T), out.tape)
+        return _Flown(end, tallies, Report(*out.reports.take(back, axis=1)), Sample(*out.log.T), out.tape)
 
     def _tables(
         self, cases: Cases, order: np.ndarray, logged_steps: int = 0, taped_cycles: int = 0
@@ -236,7 +239,7 @@ class BankedModel(FlightModel):
         return lanes, Output(
             np.zeros((len(Sample._fields), len(padded))),
             np.zeros((len(Tallies._fields), len(padded))),
-            np.zeros((1, len(padded))),
+            np.zeros((len(Report._fields), len(padded))),
             np.zeros((logged_steps, len(Sample._fields))),
             np.zeros((taped_cycles, TAPE_COLUMNS)),
         )

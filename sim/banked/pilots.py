@@ -10,12 +10,16 @@ from guidance.arrays import Floats
 from guidance.compiled.jit import kernel, routine
 from guidance.model.vectors import Vec
 from guidance.onboard.banked.computer import Loaded
+from guidance.onboard.banked.entry_box import EntryBox, misfit
 from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.banked.pilot import Cycle, memory_at_entry, next_roll, workspace_for
 from guidance.onboard.banked.schedule import OpenLoop
-from sim.banked.lane_cases import LaneCases
+from guidance.onboard.banked.senses import Beliefs
+from sim.banked.lane_cases import LaneCases, believed_entries, columns_of
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.lane_tables import in_whole_vectors, zero_lanes
+
+_TAPED_STATE = slice(1, 7)  # the navigator's position and velocity
 
 
 class Piloting(ABC):
@@ -37,7 +41,7 @@ class Piloting(ABC):
 
 @dataclass(frozen=True, eq=False)
 class OwnPiloting(Piloting):
-    """By a fitted law, or open loop."""
+    """By a fitted law of one cell, or open loop."""
 
     pilot: Loaded | OpenLoop
 
@@ -46,6 +50,49 @@ class OwnPiloting(Piloting):
 
     def replay(self, tapes: Floats, clock: Any, spans_s: Floats) -> None:
         _replay(self.pilot, tapes, clock, spans_s)
+
+
+@dataclass(frozen=True, eq=False)
+class CellPiloting(Piloting):
+    """By a law of several cells. The cases whose computers choose the same one fly together."""
+
+    cells: tuple[Loaded, ...]
+
+    def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
+        chosen = self.chosen(believed_entries(cases))
+        for number in np.unique(chosen):
+            columns = in_whole_vectors(np.flatnonzero(chosen == number))
+            tables = {
+                name: getattr(out, name).take(columns, axis=1) for name in ("ends", "tallies", "reports")
+            }
+            _fly(settings, self.cells[number], columns_of(cases, columns), out._replace(**tables))
+            for name, table in tables.items():
+                getattr(out, name)[:, columns] = table
+
+    def replay(self, tapes: Floats, clock: Any, spans_s: Floats) -> None:
+        starts = np.flatnonzero(tapes[:, 0, 0] == 0.0)
+        chosen = self.chosen(tapes[starts, 0, _TAPED_STATE])
+        for number, start, end in zip(chosen, starts, [*starts[1:], len(tapes)], strict=True):
+            _replay(self.cells[number], tapes[start:end], clock, spans_s[start:end])
+
+    def padded(self, order: np.ndarray) -> np.ndarray:
+        return order
+
+    def chosen(self, entries: Floats) -> np.ndarray:
+        """The number of the cell, for each row of a navigator's position and velocity."""
+        entries = np.ascontiguousarray(entries)
+        return np.asarray(
+            np.argmin([_misfits(cell.beliefs, cell.box, entries) for cell in self.cells], axis=0)
+        )
+
+
+@kernel("the choice of a law's cell")
+def _misfits(beliefs: Beliefs, box: EntryBox, entries: Floats) -> Floats:
+    misfits = np.empty(len(entries))
+    for row in range(len(entries)):
+        x, y, z, x_m_s, y_m_s, z_m_s = entries[row]
+        misfits[row] = misfit(beliefs, box, Vec(x, y, z), Vec(x_m_s, y_m_s, z_m_s))
+    return misfits
 
 
 @routine

@@ -9,7 +9,6 @@ from guidance.model.banked.bearings import Bearings, bearings
 from guidance.model.banked.track import Glide, airflow
 from guidance.model.geodesy import Convention, StatedState, cartesian
 from guidance.model.vectors import Vec
-from guidance.optimal.banked.corridor import at_first_node
 from guidance.optimal.banked.mission import Mission
 from sim.banked.inputs import ENTRY_FIELDS
 from sim.cases import Cases
@@ -37,17 +36,19 @@ def true_mission(mission: Mission, convention: Convention, case: Cases) -> Missi
     )
 
 
+def entry_bearings(mission: Mission, convention: Convention, cases: Cases) -> Bearings:
+    """Of every case's true entry."""
+    states = StatedState(*(cases.values[name] for name in ENTRY_FIELDS))
+    pairs = zip(*map(np.transpose, cartesian(mission.planet, states, convention)), strict=True)
+    radius_m = mission.track.radius_m
+    rows = [bearings(mission.planet, radius_m, mission.site, Vec(*at), Vec(*going)) for at, going in pairs]
+    return Bearings(*np.transpose(rows))
+
+
 def corridor_starts(mission: Mission, convention: Convention, cases: Cases) -> Floats:
     """The cases as the law sees them: a heavier capsule, or thinner air, is the nominal one higher up."""
     own, track = cases.values, mission.track
-    position, velocity = cartesian(
-        mission.planet, StatedState(*(own[name] for name in ENTRY_FIELDS)), convention
-    )
-    pairs = zip(np.transpose(position), np.transpose(velocity), strict=True)
-    rows = [
-        bearings(mission.planet, track.radius_m, mission.site, Vec(*at), Vec(*going)) for at, going in pairs
-    ]
-    entries = Bearings(*np.transpose(rows))
+    entries = entry_bearings(mission, convention, cases)
     drags = [
         airflow(track, altitude_m, mission.entry.speed_m_s, 1.0).drag_m_s2 for altitude_m in _ALTITUDES_M
     ]
@@ -57,4 +58,4 @@ def corridor_starts(mission: Mission, convention: Convention, cases: Cases) -> F
     altitude_m = entries.altitude_m + np.interp(0.0, thinness, _ALTITUDES_M) - typical_m
     state = Glide(altitude_m, entries.speed_m_s, entries.angle_rad)
     log_lift = np.log(np.maximum(own["lift_scale"] / own["drag_scale"], 0.05))
-    return at_first_node(mission, state, entries.range_to_go_m, log_lift)
+    return np.column_stack([*mission.at_first_node(state, entries.range_to_go_m), log_lift])

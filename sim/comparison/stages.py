@@ -8,11 +8,13 @@ from pathlib import Path
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import COMPARISON_STAGES
-from guidance.runtime.formats import check_shape, parse_json
+from guidance.runtime.formats import check_shape, digest, parse_json
 from guidance.runtime.input_files import release_input
 from sim.study.chunks import Chunks
 from sim.study.folder import ResumableFolder
 from sim.study.manifest import Manifest
+
+LAWS_FILE = "inputs/laws.json"
 
 
 class Stages(ResumableFolder):
@@ -26,6 +28,9 @@ class Stages(ResumableFolder):
         """Refuse, touching nothing, unless this run may keep its stages here. The same run may restart."""
         if self.has_record() and resume:
             stored = self.manifest()  # what other code has flown is not refused, but flown again
+            has_same_names = self.ledger().get(LAWS_FILE) == digest(inputs[LAWS_FILE])
+            if has_same_names and manifest.code_digest != stored.code_digest:  # a release may ship other laws
+                manifest = replace(manifest, law_name=stored.law_name, law_digest=stored.law_digest)
             self._check_unchanged(replace(manifest, code_digest=stored.code_digest), stored)
         elif self.has_record() and not overwrite and manifest.changes_from(self.manifest()):
             raise InputError(
@@ -43,7 +48,7 @@ class Stages(ResumableFolder):
 
     def knobs(self, rival: str, tune: Callable[[], dict[str, float]]) -> dict[str, float]:
         """Those that were found before the run was stopped, or else newly tuned and kept."""
-        name = f"knobs-{rival}.json"
+        name = f"knobs-{rival.replace(':', '-')}.json"
         if self._holds(name, self.ledger().get(name)):
             check_shape(kept := parse_json((self.path / name).read_bytes()), {"*": int | float})
             return dict(kept)

@@ -1,7 +1,7 @@
 """Tuning a rival law by flying it: a coordinate search on its knobs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,10 +57,12 @@ def tune(
     factors: Sequence[float],
     progress: Progress,
     task: str,
+    unused: Collection[str] = (),
 ) -> Any:
     """The best knobs found. From the best start, each in turn is multiplied, then divided, by each factor.
 
-    Knobs are named tuples of positive numbers. Ones that build no law are passed over.
+    Knobs are named tuples of positive numbers. Ones that build no law are passed over, and those named
+    in `unused` are left as they are.
     """
 
     def cost_or_infinity(knobs: Any) -> float:
@@ -73,7 +75,7 @@ def tune(
     lowest, best = min(((cost_or_infinity(knobs), knobs) for knobs in starts), key=lambda pair: pair[0])
     if lowest == math.inf:
         cost_of(best)  # for its error
-    moves = [(factor, name) for factor in factors for name in best._fields]
+    moves = [(factor, name) for factor in factors for name in best._fields if name not in unused]
     for done, (factor, name) in enumerate(moves, 1):
         for change in (factor, 1 / factor):
             knobs = best._replace(**{name: getattr(best, name) * change})

@@ -3,11 +3,12 @@
 The planet enters by its means along that circle. Speed is relative to the planet, and the air is still.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log, sincos
 from guidance.compiled.jit import formula
+from guidance.compiled.lanes import larger
 from guidance.model.air import Air, log_density
 
 _SHARES = (0.6, 0.25, 0.15)  # of the progress: range flown, speed lost, and the fall of ln(speed)
@@ -40,6 +41,14 @@ def course_between(range_m: float, entry_speed_m_s: float, end_speed_m_s: float)
     return Course(
         range_m, entry_speed_m_s, *(share / span for share, span in zip(_SHARES, spans, strict=True))
     )
+
+
+@formula
+def course_from(nominal: Course, range_m: Real) -> Course:
+    """For an entry at another range. One that is almost over the site, or past it, counts as a short one."""
+    range_m = larger(range_m, 0.1 * nominal.range_m)
+    per_m = nominal.per_m * nominal.range_m / range_m
+    return Course(range_m, nominal.entry_speed_m_s, per_m, nominal.per_m_s, nominal.per_log_speed)
 
 
 class Glide(NamedTuple):
@@ -85,6 +94,16 @@ def glide_rates(track: Track, state: Glide, drag_m_s2: Real, upward_lift_m_s2: R
     )
     rates, range_rate = Glide(state.speed_m_s * sine, -drag_m_s2 - weight * sine, turn), level_speed * shrink
     return rates, range_rate
+
+
+@formula
+def moved(state: Glide, rates: Any, length: Real) -> Glide:
+    """`rates` has a field for each of the state's, by whatever `length` measures."""
+    return Glide(
+        state.altitude_m + length * rates.altitude_m,
+        state.speed_m_s + length * rates.speed_m_s,
+        state.angle_rad + length * rates.angle_rad,
+    )
 
 
 @formula

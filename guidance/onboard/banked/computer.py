@@ -1,18 +1,23 @@
-"""The banked capsule's guidance cycle: estimator, predictor, control generator, lateral logic and hold."""
+"""The banked capsule's guidance cycle: estimator, predictor, control generator or fallback, lateral logic,
+hold and limiter.
+"""
 
 import math
 from typing import NamedTuple
 
 from guidance.arrays import Real
-from guidance.compiled.elementary import log, sincos
+from guidance.compiled.elementary import arctan2, exp, log, sincos
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import clamp, fill, larger, where
+from guidance.compiled.lanes import any_lane, clamp, fill, larger, where, where_each
 from guidance.compiled.precision import double, single
 from guidance.model.banked.roll import Roll
 from guidance.model.banked.track import Course, Glide, glide_rates, progress_of, progress_rate
 from guidance.model.profile import Profile, look_up
 from guidance.onboard.banked import pilot
+from guidance.onboard.banked.corrector import Command, Corrector, Plan, correct
+from guidance.onboard.banked.entry_box import EntryBox
 from guidance.onboard.banked.lateral import Lateral, Situation, Steering, first_steering, reversal_from, steer
+from guidance.onboard.banked.limiter import Limiter, limited_bank_rad
 from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.banked.senses import Beliefs, Scales, drag_altitude_m, first_scales, senses_of
 from guidance.onboard.surface import Surface, Trusted, Workspace, new_workspace, stations, surface_control
@@ -21,18 +26,27 @@ LAW_INPUTS = ("log_lift_to_drag_scale", "range_to_go_m", "drag_altitude_m", "fli
 """The drag altitude is that at which the design model gives the sensed drag. It absorbs errors in the
 density, the mass, the drag coefficient and the navigator's own altitude."""
 
+_FARTHEST_LOG = 20.0
+_THIN_AIR_M_S2 = 0.2  # of drag; with less, an entry from further out may still be on its way to the data
+
 
 class Loaded(NamedTuple):
-    """Everything the computer knows before entry."""
+    """Everything the computer knows before entry, for one cell of a law."""
 
     beliefs: Beliefs
+    box: EntryBox
     course: Course
     surface: Surface
+    is_log_tangent: bool  # the surface gives ln(tan(bank / 2)), and else the bank
     trusted: Trusted
     lead_s: float  # how far ahead the state is predicted
     smoothing_s: float  # the time constant of the hold
     to_go_m: Profile  # by progress: the reach that is left, and the drift to the right from the spin
     lateral: Lateral
+    is_limited: bool
+    limiter: Limiter
+    handover_reach: float  # once the law's inputs are further out than this, the fallback flies to the end
+    fallback: Corrector
 
 
 class Memory(NamedTuple):
@@ -40,12 +54,15 @@ class Memory(NamedTuple):
     steering: Steering
     bank_rad: Real  # its size
     reach: Real  # the furthest out the law's inputs have been; above 1 they left its data
+    handed_over: Real  # 1 once the fallback flies, else 0
+    plan: Plan  # the fallback's
 
 
 @formula
 def first_memory(loaded: Loaded, like: Real) -> Memory:
-    scales = first_scales(loaded.beliefs, like)
-    return single(Memory(scales, first_steering(like), fill(like, 0.5 * math.pi), fill(like, 0.0)))
+    scales, zero = first_scales(loaded.beliefs, like), fill(like, 0.0)
+    plan = Plan(zero + loaded.fallback.first_offset_rad, zero)
+    return single(Memory(scales, first_steering(like), zero + 0.5 * math.pi, zero, zero, plan))
 
 
 @formula
@@ -70,6 +87,13 @@ def guide(
     situation = Situation(
         progress, pace, here.site_to_right_m - drift_m, lift_scale * reach_m, lift, closing_m_s
     )
+    plan = Plan(last.plan.offset_rad, here.range_to_go_m) if is_first else last.plan
+    is_handed_over, corrected_rad = last.handed_over > 0.0, last.bank_rad
+    if any_lane(is_handed_over):
+        before = Command(last.bank_rad, last.steering.coming_lift_s, reversal)
+        correction = correct(loaded.fallback, track, course, senses, plan, before, is_handed_over)
+        plan, corrected_rad = correction.plan, correction.bank_rad
+        situation = where_each(is_handed_over, correction.situation, situation)
     steering = steer(loaded.lateral, last.steering, situation, reversal, interval_s, is_first)
 
     lead_s = loaded.lead_s + 0.5 * (interval_s - 1.0)
@@ -83,19 +107,27 @@ def guide(
     fitted, reach = surface_control(
         loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted, work
     )
+    if loaded.is_log_tangent:
+        fitted = 2.0 * arctan2(exp(clamp(fitted, -_FARTHEST_LOG, _FARTHEST_LOG)), fill(fitted, 1.0))
     bank_rad = clamp(fitted, 0.0, math.pi)
     if not is_first:
         change = where(ahead < 1.0, bank_rad - last.bank_rad, 0.0)
         bank_rad = last.bank_rad + change * (interval_s / (interval_s + loaded.smoothing_s))
+    if loaded.is_limited:
+        bank_rad = limited_bank_rad(loaded.limiter, track, senses, bank_rad, last.bank_rad)
+    bank_rad = where(is_handed_over, corrected_rad, bank_rad)
     rate = (0.0 if is_first else 1.0 / interval_s) * steering.side * (bank_rad - last.bank_rad)
     command = double(Roll(steering.turns_rad + steering.side * bank_rad, rate))
-    memory = Memory(senses.scales, steering, bank_rad, larger(where(ahead < 1.0, reach, 0.0), last.reach))
+    reach = where(ahead < 1.0, reach, 0.0)
+    has_begun = (ahead > 0.0) | (senses.filtered.drag > _THIN_AIR_M_S2)
+    handed_over = where(has_begun & (reach > loaded.handover_reach), 1.0, last.handed_over)
+    memory = Memory(senses.scales, steering, bank_rad, larger(reach, last.reach), handed_over, plan)
     return command, memory
 
 
 pilot.workspace_for.register(Loaded, lambda loaded, lanes: new_workspace(loaded.surface, lanes, 0))
 pilot.memory_at_entry.register(Loaded, first_memory)
-pilot.furthest_reach.register(Loaded, lambda loaded, memory, like: memory.reach)
+pilot.report_of.register(Loaded, lambda loaded, memory, like: pilot.Report(memory.reach, memory.handed_over))
 
 
 @pilot.next_roll.register(Loaded)

@@ -61,7 +61,7 @@ def reversal_from(lateral: Lateral, bank_rad: Real) -> Reversal:
     """From a bank of this size to its mirror image."""
     is_down = bank_rad > lateral.through_down_above_rad
     half_rad = larger(where(is_down, math.pi - bank_rad, bank_rad), 1e-3)
-    duration_s = _roll_time_s(lateral.roll_limits, 2.0 * half_rad)
+    duration_s = roll_time_s(lateral.roll_limits, 2.0 * half_rad)
     sine, cosine = sincos(half_rad)
     lift_s = where(is_down, -duration_s, duration_s) * (sine / half_rad - cosine)
     return Reversal(is_down, duration_s, lift_s, sine)
@@ -98,6 +98,6 @@ def steer(
 
 
 @formula
-def _roll_time_s(limits: RollLimits, angle_rad: Real) -> Real:
+def roll_time_s(limits: RollLimits, angle_rad: Real) -> Real:
     peak = smaller(sqrt(angle_rad * limits.acceleration_rad_s2), limits.rate_rad_s)
     return angle_rad / peak + peak * (1.0 / limits.acceleration_rad_s2)

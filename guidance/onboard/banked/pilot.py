@@ -20,6 +20,13 @@ class Cycle(NamedTuple):
     running: Real  # 1 in the lanes whose computers are switched on
 
 
+class Report(NamedTuple):
+    """What a fitted law's computer says of its flight."""
+
+    reach: Real  # how far out the law's inputs have been; above 1 they left its data
+    handed_over: Real  # 1 if the fallback took over, else 0
+
+
 @by_kind
 def workspace_for(pilot: Any, lanes: int) -> Any:
     """Whatever arrays it works in. They last from cycle to cycle."""
@@ -38,9 +45,8 @@ def next_roll(pilot: Any, navigation: Navigation, last: Any, cycle: Cycle, work:
 
 
 @by_kind
-def furthest_reach(pilot: Any, memory: Any, like: Real) -> Real:
-    """How far out a fitted law's inputs have been; above 1 they left its data."""
-    return fill(like, 0.0)
+def report_of(pilot: Any, memory: Any, like: Real) -> Report:
+    return Report(fill(like, 0.0), fill(like, 0.0))
 
 
 @by_kind

@@ -12,7 +12,7 @@ import numpy as np
 
 from guidance.arrays import Columns, Floats
 from guidance.model.atmosphere import Atmosphere
-from guidance.model.banked.track import Glide, airflow, glide_rates, progress_of, progress_rate, range_to_go_m
+from guidance.model.banked.track import airflow, range_to_go_m
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.banked.solver import Aim, Arc, soft_optimum
 from guidance.optimal.banked.stage import STEPS, Problem
@@ -45,12 +45,12 @@ class Kicks(NamedTuple):
     """One standard deviation of each. A reversal's is the largest disturbance that a flight meets."""
 
     per_path: int
-    lift_s: float = 5.0  # of all the lift, in the angle
+    lift_s: float = 3.5  # of all the lift, in the angle
     angle_rad: float = 2e-4
-    altitude_m: float = 700.0
+    altitude_m: float = 550.0
     range_share: float = 2.5e-3  # of the range to go
     range_m: float = 300.0
-    log_lift: float = 0.01
+    log_lift: float = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,25 +71,6 @@ def smoothed(atmosphere: Atmosphere) -> Atmosphere:
     padded = np.pad(atmosphere.log_density(grid_m), pad, mode="reflect", reflect_type="odd")
     log_density = gaussian_filter1d(padded, _AIR_SMOOTHING_M / _AIR_SPACING_M)[pad:-pad]
     return Atmosphere.from_grid(grid_m, log_density, atmosphere.valid_altitudes_m)
-
-
-def at_first_node(mission: Mission, state: Glide, range_to_go: Floats, log_lift: Floats) -> Floats:
-    """Entries slid along their paths, above the air, to where the progress is 0."""
-    rows = []
-    for *own, distance_m, lift in zip(*state, range_to_go, log_lift, strict=True):
-        glide = Glide(*own)
-        rates, range_rate = glide_rates(mission.track, glide, 0.0, 0.0)
-        pace = progress_rate(mission.course, glide.speed_m_s, range_rate, rates.speed_m_s)
-        rows.append(
-            [
-                *(
-                    np.array(glide)
-                    - np.array(rates) * progress_of(mission.course, distance_m, glide.speed_m_s) / pace
-                ),
-                lift,
-            ]
-        )
-    return np.array(rows)
 
 
 def map_corridor(

@@ -1,8 +1,9 @@
 """A banked capsule's mission in space, and its reduction to the four-state model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -11,7 +12,17 @@ from guidance.model.air import Air
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.banked.bearings import Bearings, bearings, degrees_of, vertical_at
 from guidance.model.banked.roll import RollLimits
-from guidance.model.banked.track import Course, Track, course_between
+from guidance.model.banked.track import (
+    Course,
+    Glide,
+    Track,
+    airflow,
+    course_between,
+    glide_rates,
+    moved,
+    progress_of,
+    progress_rate,
+)
 from guidance.model.geodesy import position_of
 from guidance.model.heating import Heating
 from guidance.model.planet import Ellipsoid, altitude_and_up, free_fall
@@ -22,10 +33,12 @@ from guidance.runtime.errors import InputError
 FURTHEST_RAD = math.radians(150.0)  # towards the antipode the great circle to a site is lost
 
 _TRACK_POINTS = 21
+_SLIDE_STEPS = 8
 _SPEED_CELLS = 96
 _SMOOTHING_CELLS = 1.0
 _TYPICAL_LOAD = 2.0  # in the planet's own weights
 _AIR_SPACING_M = 1000.0
+_ALTITUDES_M = np.arange(-10e3, 400e3, 500.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +59,9 @@ class Mission:
     heat_rate_w_m2: float = math.inf
     lowest_end_m: float = -math.inf  # never below the ground
     ground_m: float = -math.inf
+    lead_in_m: float = (
+        0.0  # progress starts this far before the entry, for a law that serves longer ranges too
+    )
 
     @cached_property
     def track(self) -> Track:
@@ -73,13 +89,39 @@ class Mission:
             )
         if speed < 2 * self.end_speed_m_s:
             raise InputError("target.speed must be under half the entry's, or there is nothing to guide")
-        return course_between(range_m, speed, self.end_speed_m_s)
+        return course_between(range_m + self.lead_in_m, speed, self.end_speed_m_s)
+
+    def at_first_node(self, state: Glide, range_to_go_m: Real) -> Glide:
+        """Entries slid along their paths, above the air, to where the progress is 0."""
+        for steps_left in range(_SLIDE_STEPS, 0, -1):
+            rates, range_rate = glide_rates(self.track, state, 0.0, 0.0)
+            pace = progress_rate(self.course, state.speed_m_s, range_rate, rates.speed_m_s)
+            step_s = -progress_of(self.course, range_to_go_m, state.speed_m_s) / (pace * steps_left)
+            rates, range_rate = glide_rates(self.track, moved(state, rates, 0.5 * step_s), 0.0, 0.0)
+            state, range_to_go_m = moved(state, rates, step_s), range_to_go_m - step_s * range_rate
+        return state
+
+    def drawn_in(self, load_percent: float, heat_rate_percent: float, altitude_m: float) -> Self:
+        """With these margins on its limits."""
+        return replace(
+            self,
+            load_m_s2=self.load_m_s2 * (1 - load_percent / 100),
+            heat_rate_w_m2=self.heat_rate_w_m2 * (1 - heat_rate_percent / 100),
+            lowest_end_m=self.lowest_end_m + altitude_m,
+        )
 
     def place(self, along_m: Real, right_m: Real) -> tuple[Real, Real]:
         """Latitude and longitude in degrees, from distances along the entry's heading and across it."""
         return degrees_of(
             vertical_at(self.planet, self.track.radius_m, self.position, self.velocity, along_m, right_m)
         )
+
+    def altitude_m(self, speed_m_s: float, drag_m_s2: float) -> float:
+        """At which that speed gives that drag."""
+        at_ground = airflow(self.track, 0.0, speed_m_s, 1.0)
+        wanted = at_ground.log_density + math.log(drag_m_s2 / at_ground.drag_m_s2)
+        thinning = np.maximum.accumulate(-self.atmosphere.log_density(_ALTITUDES_M))
+        return float(np.interp(-wanted, thinning, _ALTITUDES_M))
 
     def _planet_along_the_track(self) -> tuple[float, float, float, float]:
         """Means over the great circle that the entry's heading starts, as far as the site."""

@@ -119,12 +119,29 @@ def _out_of_reach(mission: Mission, where: str, explain: bool) -> ComputationErr
     )
 
 
+def _binding_limits(mission: Mission) -> str | None:
+    """The keys of those without which the site's range could be reached."""
+    lifted = {
+        "limits.load": replace(mission, load_m_s2=math.inf),
+        "limits.heat_rate": replace(mission, heat_rate_w_m2=math.inf),
+        "both limits.load and limits.heat_rate": replace(
+            mission, load_m_s2=math.inf, heat_rate_w_m2=math.inf
+        ),
+    }
+    if _arc_to(mission, mission.range_m):
+        return None
+    return next((keys for keys, eased in lifted.items() if _arc_to(eased, mission.range_m)), None)
+
+
 def _ranges_text(mission: Mission) -> str:
-    span = reachable_ranges_m(mission)
+    span, keys = reachable_ranges_m(mission), _binding_limits(mission)
+    unheld = f"no path to it holds {keys}; " if keys else ""
     if span is None:
-        return "no range can be reached from this entry within the limits; check its flight-path angle"
+        return (
+            f"{unheld}no range can be reached from this entry within the limits; check its flight-path angle"
+        )
     beyond = " or more" if span[1] >= _furthest_m(mission) else ""
-    return f"the reachable range is {span[0] / 1e3:,.0f} to {span[1] / 1e3:,.0f} km{beyond}"
+    return f"{unheld}the reachable range is {span[0] / 1e3:,.0f} to {span[1] / 1e3:,.0f} km{beyond}"
 
 
 def _furthest_m(mission: Mission) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Floats
-from guidance.model.banked.track import Course, range_to_go_m
+from guidance.model.banked.track import Course, Glide, range_to_go_m
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.banked.stage import END_ALTITUDE_SCALE_M, STEPS, Prices, Problem, Shifts
 from guidance.optimal.banked.sweeps import ALTITUDE, HEAT, HEAT_RATE, LOAD, SPEED, Path, optimise
@@ -43,6 +43,11 @@ class Aim(NamedTuple):
     excess_weight: float
     softness: float
     per_sideways_m: float = 0.0
+
+
+def training_aim(margin: float) -> Aim:
+    """Of the optima that guidance is made from. Their penalties are soft, so that their gains are finite."""
+    return Aim(margin, miss_m=3000.0, excess_weight=1.0, softness=0.02)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +88,8 @@ class Arc:
 
 
 def start_of(mission: Mission) -> Floats:
-    return np.array([mission.entry.altitude_m, mission.entry.speed_m_s, mission.entry.angle_rad, 0.0])
+    state = Glide(mission.entry.altitude_m, mission.entry.speed_m_s, mission.entry.angle_rad)
+    return np.array([*(mission.at_first_node(state, mission.range_m) if mission.lead_in_m else state), 0.0])
 
 
 def soft_optimum(mission: Mission, aim: Aim, course: Course | None = None) -> Arc:

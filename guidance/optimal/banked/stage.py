@@ -17,6 +17,7 @@ from guidance.model.banked.track import (
     Track,
     airflow,
     glide_rates,
+    moved,
     progress_rate,
     range_to_go_m,
 )
@@ -94,15 +95,6 @@ def _slopes(problem: Problem, progress: float, state: Glide, lift_scale: Real, c
         heat_j_m2=heat_rates(problem.heating, speed, flow.log_density, flow.root_density)[0] * time_s,
         reserve=flow.drag_m_s2 / speed * time_s,
         reach_m=larger(lever_m, 0.0) * flow.lift_m_s2 / larger(range_rate, 0.2 * speed) * time_s,
-    )
-
-
-@formula
-def moved(state: Glide, slopes: Slopes, length: float) -> Glide:
-    return Glide(
-        state.altitude_m + length * slopes.altitude_m,
-        state.speed_m_s + length * slopes.speed_m_s,
-        state.angle_rad + length * slopes.angle_rad,
     )
 
 

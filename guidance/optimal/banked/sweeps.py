@@ -14,8 +14,8 @@ import numpy as np
 from guidance.arrays import Floats, Real
 from guidance.compiled.jit import formula, kernel, routine
 from guidance.compiled.lanes import absolute, align_stack, fill, get, larger, put, sqrt, where, zeros_of_width
-from guidance.model.banked.track import Glide
-from guidance.optimal.banked.stage import STEPS, Problem, moved, stage
+from guidance.model.banked.track import Glide, moved
+from guidance.optimal.banked.stage import STEPS, Problem, stage
 
 ALTITUDE, SPEED, ANGLE, LOG_LIFT, COS_BANK = range(5)  # the columns of a state, and then the control
 _STATES, _VARIABLES = 4, 5

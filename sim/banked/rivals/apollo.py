@@ -35,7 +35,10 @@ def apollo_guidance(brief: Brief, constants: Constants) -> Rival:
     planet = brief.mission.planet
     site = unit(position_of(planet, *degrees_of(brief.mission.site), 0.0, "geodetic"))
     pilot = Plugged(
-        brief.beliefs(Settings()), apollo_plugin(constants, site, planet.spin_rad_s), is_bare=True
+        brief.beliefs(Settings()),
+        apollo_plugin(constants, site, planet.spin_rad_s),
+        brief.heat_limiter(constants),
+        is_bare=True,
     )
     return Rival(PluggedPiloting(pilot), FINAL_PHASE.astype(np.float32).nbytes + 4 * len(constants))
 

@@ -1,18 +1,16 @@
 """What every rival is built from."""
 
-import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fits.banked.onboard_model import filters_of
+from fits.banked.safeguards import NO_LIMIT_M_S2, LimiterKnobs, Safeguards
 from guidance.model.banked.track import airflow
+from guidance.onboard.banked.limiter import Limiter
 from guidance.onboard.banked.senses import Beliefs
 from guidance.optimal.banked.mission import Mission
 from sim.banked.pilots import Piloting
-
-_ALTITUDES_M = np.arange(-10e3, 400e3, 500.0)
 
 
 class Rival(NamedTuple):
@@ -32,17 +30,14 @@ class Brief:
         own = self.mission
         return Beliefs(own.planet, own.track, own.site, *filters_of(knobs, self.adaptive), self.interval_s)
 
-    def altitude_m(self, speed_m_s: float, drag_m_s2: float) -> float:
-        """At which that speed gives that drag."""
-        track = self.mission.track
-        at_ground = airflow(track, 0.0, speed_m_s, 1.0)
-        wanted = at_ground.log_density + math.log(drag_m_s2 / at_ground.drag_m_s2)
-        thinning = np.maximum.accumulate(-self.mission.atmosphere.log_density(_ALTITUDES_M))
-        return float(np.interp(-wanted, thinning, _ALTITUDES_M))
+    @cached_property
+    def safeguards(self) -> Safeguards:
+        return Safeguards.of(self.mission)
 
-    def scale_height_m(self, speed_m_s: float, drag_m_s2: float) -> float:
-        """Over the last factor of e before that drag."""
-        return self.altitude_m(speed_m_s, drag_m_s2 / math.e) - self.altitude_m(speed_m_s, drag_m_s2)
+    def heat_limiter(self, knobs: Any) -> Limiter:
+        """For a rival that has no way of its own to hold a heat rate. It leaves the load to the rival."""
+        own = LimiterKnobs(0.0, knobs.heat_margin_percent, knobs.limiter_lift_share, 8.0, 2.0)
+        return self.safeguards.limiter(own)._replace(load_m_s2=NO_LIMIT_M_S2)
 
     @property
     def lift_to_drag(self) -> float:

@@ -1,22 +1,26 @@
 """The predictor-corrector for a mission."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from fits.banked.onboard_model import lateral_of
 from guidance.arrays import Floats
 from guidance.compiled.jit import kernel
-from guidance.onboard.banked.alternatives.predictor_corrector import Corrector, Relief, Stepping
+from guidance.onboard.banked.alternatives.predictor_corrector import CorrectorPilot
+from guidance.onboard.banked.corrector import Corrector
+from guidance.optimal.banked.solver import soft_optimum, training_aim
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.banked.pilots import Piloting, replay_calls
 from sim.banked.rivals.brief import Brief, Rival
 from sim.lane_tables import zero_lanes
 
-# Steps a quarter as long fly the built-in missions no better.
-STEPPING = Stepping(speed_share=0.4, climb_m=12000.0, time_s=60.0)
-_NO_LIMIT_M_S2 = 1e6
+STRAIGHT_KNOBS = ("last_bank_deg", "skip_end_share", "skip_bank_deg", "first_bank_deg")
+SHAPED_KNOBS = ("plan_margin", "plan_limit_margin_percent", "plan_altitude_margin_m")
 
 
 class CorrectorKnobs(NamedTuple):
@@ -29,9 +33,11 @@ class CorrectorKnobs(NamedTuple):
     largest_step_deg: float = 8.0
     close_enough_m: float = 100.0
     hold_speed_share: float = 0.6  # what it is above the end's speed, as a share of that
-    load_margin_percent: float = 8.0
-    relief_ahead_s: float = 12.0
-    relief_gain_per_s: float = 0.25
+    load_margin_percent: float = 5.0
+    heat_margin_percent: float = 8.0
+    limiter_hold_s: float = 8.0
+    limiter_lift_share: float = 0.7
+    limiter_lead_s: float = 2.0
     lead_s: float = 0.7
     share_at_entry: float = 0.4
     share_at_20_percent: float = 0.4
@@ -44,43 +50,59 @@ class CorrectorKnobs(NamedTuple):
     anticipation: float = 0.5
     drag_drift_per_root_s: float = 0.01
     drag_noise_m_s2: float = 0.2
+    plan_margin: float = 0.1  # these three are as in `[corridor]`, for the shape's optimum
+    plan_limit_margin_percent: float = 13.0
+    plan_altitude_margin_m: float = 3000.0
 
 
 def corrector_starts(brief: Brief) -> list[CorrectorKnobs]:
     """The shape of the plan decides most, and a search by small steps cannot change it much."""
     return [
-        CorrectorKnobs(last_deg, skip_share, skip_deg, relief_ahead_s=ahead_s)
+        CorrectorKnobs(last_deg, skip_share, skip_deg, limiter_lift_share=lift_share)
         for skip_share, skip_deg in ((1.0, 70.0), (0.35, 70.0), (0.35, 30.0), (0.55, 30.0), (0.15, 70.0))
         for last_deg in (20.0, 40.0, 65.0)
-        for ahead_s in (12.0, 35.0)
+        for lift_share in (0.5, 0.8)
+    ]
+
+
+def shaped_starts(brief: Brief) -> list[CorrectorKnobs]:
+    return [
+        CorrectorKnobs(plan_margin=margin, plan_limit_margin_percent=limit_margin_percent)
+        for margin in (0.06, 0.12, 0.24)
+        for limit_margin_percent in (8.0, 14.0, 21.0)
     ]
 
 
 def predictor_corrector(brief: Brief, knobs: CorrectorKnobs) -> Rival:
-    mission, weight = brief.mission, brief.mission.track.weight_m_s2
-    end_speed, load = mission.end_speed_m_s, mission.load_m_s2 / (1 + knobs.load_margin_percent / 100)
-    peak = min(load, 10 * weight)
-    scale_height_m = brief.scale_height_m(0.75 * mission.entry.speed_m_s, peak)
-    pilot = Corrector(
-        beliefs=brief.beliefs(knobs),
-        course=mission.course,
-        lateral=lateral_of(knobs, mission.roll_limits),
-        relief=Relief(
-            min(load, _NO_LIMIT_M_S2), knobs.relief_ahead_s, knobs.relief_gain_per_s, scale_height_m
-        ),
-        stepping=STEPPING,
-        end_speed_m_s=float(end_speed),
-        end_energy_j_kg=0.5 * end_speed**2 + weight * brief.altitude_m(end_speed, 2 * weight),
-        first_bank_rad=_bank_rad(knobs.first_bank_deg),
-        last_bank_rad=_bank_rad(knobs.last_bank_deg),
-        skip_end_m=knobs.skip_end_share * mission.range_m,
-        skip_bank_rad=_bank_rad(knobs.skip_bank_deg),
-        largest_step_rad=math.radians(knobs.largest_step_deg),
-        close_enough_m=knobs.close_enough_m,
-        hold_speed_m_s=end_speed * (1 + knobs.hold_speed_share),
-        lead_s=knobs.lead_s + 0.5 * (brief.interval_s - 1.0),
+    """Its plan is a straight line in energy."""
+    corrector = brief.safeguards.corrector(knobs, brief.interval_s)._replace(
+        least_offset_rad=0.0,
+        first_offset_rad=_bank_rad(knobs.first_bank_deg),
+        last_offset_rad=_bank_rad(knobs.last_bank_deg),
+        skip_end_m=knobs.skip_end_share * brief.mission.range_m,
+        skip_offset_rad=_bank_rad(knobs.skip_bank_deg),
     )
-    return Rival(CorrectorPiloting(pilot), 4 * len(knobs))
+    return _rival(brief, knobs, corrector, table_rows=0)
+
+
+def shaped_corrector(brief: Brief, knobs: CorrectorKnobs) -> Rival:
+    """Its plan is the bank of one optimum."""
+    shape_rad = _optimal_banks_rad(brief, *(getattr(knobs, name) for name in SHAPED_KNOBS))
+    corrector = replace(brief.safeguards, shape_rad=shape_rad).corrector(knobs, brief.interval_s)
+    return _rival(brief, knobs, corrector, table_rows=len(shape_rad))
+
+
+def _rival(brief: Brief, knobs: CorrectorKnobs, corrector: Corrector, table_rows: int) -> Rival:
+    lateral = lateral_of(knobs, brief.mission.roll_limits)
+    pilot = CorrectorPilot(brief.beliefs(knobs), brief.mission.course, lateral, corrector)
+    return Rival(CorrectorPiloting(pilot), 4 * (len(knobs) + table_rows))
+
+
+@lru_cache(maxsize=4)  # most knobs leave it as it is
+def _optimal_banks_rad(brief: Brief, margin: float, limit_margin_percent: float, altitude_m: float) -> Floats:
+    mission = brief.mission.drawn_in(limit_margin_percent, limit_margin_percent, altitude_m)
+    banks_rad = np.arctan2(1, soft_optimum(mission, training_aim(margin)).path.cotangent[:-1])
+    return np.append(banks_rad, banks_rad[-1])
 
 
 def _bank_rad(bank_deg: float) -> float:
@@ -89,7 +111,7 @@ def _bank_rad(bank_deg: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class CorrectorPiloting(Piloting):
-    pilot: Corrector
+    pilot: CorrectorPilot
 
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
         _fly(settings, self.pilot, cases, out)
@@ -99,10 +121,10 @@ class CorrectorPiloting(Piloting):
 
 
 @kernel("the banked predictor-corrector")
-def _fly(settings: LoopSettings, pilot: Corrector, cases: LaneCases, out: Output) -> None:
+def _fly(settings: LoopSettings, pilot: CorrectorPilot, cases: LaneCases, out: Output) -> None:
     fly_all(zero_lanes(), settings, pilot, cases, out)
 
 
 @kernel("the predictor-corrector's timer")
-def _replay(pilot: Corrector, tapes: Floats, clock: Any, spans_s: Floats) -> float:
+def _replay(pilot: CorrectorPilot, tapes: Floats, clock: Any, spans_s: Floats) -> float:
     return replay_calls(pilot, tapes, clock, spans_s)

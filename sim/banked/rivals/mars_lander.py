@@ -51,6 +51,8 @@ class LanderKnobs(NamedTuple):
     through_down_above_deg: float = 110.0
     alignment_gain: float = 4.0
     most_alignment_deg: float = 30.0
+    heat_margin_percent: float = 10.0  # these two are for the limiter, if the heat rate has a limit
+    limiter_lift_share: float = 0.6
 
 
 def lander_starts(brief: Brief) -> list[LanderKnobs]:
@@ -82,7 +84,9 @@ def lander_guidance(brief: Brief, knobs: LanderKnobs) -> Rival:
         alignment_gain=knobs.alignment_gain,
         most_alignment_rad=math.radians(knobs.most_alignment_deg),
     )
-    pilot = Plugged(brief.beliefs(Settings()), final_phase_plugin(gains, table.astype(float)))
+    pilot = Plugged(
+        brief.beliefs(Settings()), final_phase_plugin(gains, table.astype(float)), brief.heat_limiter(knobs)
+    )
     return Rival(PluggedPiloting(pilot), table.nbytes + 4 * len(gains))
 
 

@@ -71,6 +71,8 @@ class Constants(NamedTuple):
     least_band_rad: float = 1.2e-4  # LATBIAS
     quit_ft_s: float = 1000.0  # VQUIT
     last_range_nmi: float = 2.1781  # the reference's own, at its lowest speed; it runs on to the sea
+    heat_margin_percent: float = 10.0  # these two are for Skipline's limiter, if the heat rate has a limit
+    limiter_lift_share: float = 0.6
 
 
 class _Now(NamedTuple):

@@ -1,16 +1,18 @@
 """The pilot that asks a plug-in for the bank: a user's function, or a law with many branches."""
 
+import math
 from typing import NamedTuple
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.gather import aligned
-from guidance.compiled.lanes import absolute, fill, where
+from guidance.compiled.lanes import absolute, fill, floor, where
 from guidance.compiled.precision import double
 from guidance.model.banked.bearings import Bearings
 from guidance.model.banked.roll import Roll
 from guidance.model.forces import Forces
 from guidance.model.vectors import length
 from guidance.onboard.banked import pilot
+from guidance.onboard.banked.limiter import Limiter, limited_bank_rad
 from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.banked.senses import Beliefs, Scales, Senses, first_scales, senses_of
 from guidance.onboard.plugin import Plugin, plugin_control, plugin_room
@@ -47,6 +49,7 @@ INPUT_COUNT = len(Inputs._fields)
 class Plugged(NamedTuple):
     beliefs: Beliefs
     plugin: Plugin
+    limiter: Limiter  # behind the plug-in, but only if it has a heat rate to hold
     is_bare: bool = False  # it reads only the time, the load, the bank and the inertial state
 
 
@@ -69,7 +72,8 @@ def _next_roll(
     senses = Senses(
         Bearings(zero, zero, zero, zero, zero), Forces(zero, zero), last.scales, Forces(zero, zero)
     )
-    if not own.is_bare:
+    is_limited = len(own.limiter.hot_drag.cells) > 1
+    if is_limited or not own.is_bare:
         senses = double(senses_of(own.beliefs, navigation, last.scales, cycle.time_s))
     inputs = (
         cycle.time_s,
@@ -83,5 +87,10 @@ def _next_roll(
         *navigation.velocity[:],
     )
     bank_rad = plugin_control(own.plugin, inputs, cycle.running, cycle.is_first, work[0])
+    if is_limited:
+        turns_rad = math.tau * floor(bank_rad * (1.0 / math.tau) + 0.5)
+        size_rad = absolute(bank_rad - turns_rad)
+        size_rad = limited_bank_rad(own.limiter, own.beliefs.track, senses, size_rad, last.bank_rad)
+        bank_rad = turns_rad + where(bank_rad < turns_rad, -size_rad, size_rad)
     rate = (0.0 if cycle.is_first else 1.0 / own.beliefs.interval_s) * (bank_rad - last.bank_rad)
     return Roll(bank_rad, where(absolute(rate) < _RAMP_RAD_S, rate, 0.0)), Memory(senses.scales, bank_rad)
