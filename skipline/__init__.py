@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from skipline.commands.compare.launch import Comparison, compare, load_comparison
     from skipline.commands.corridor import Corridor, corridor, load_corridor
     from skipline.commands.design.run import design
+    from skipline.commands.envelope import Envelope, envelope
     from skipline.commands.export.run import export
     from skipline.commands.fit import fit
     from skipline.commands.fly import fly
@@ -43,6 +44,7 @@ _MODULES = {
     "ControlProblem": "guidance.optimal.direct.statement",
     "ControlSolution": "guidance.optimal.direct.solution",
     "Corridor": "skipline.commands.corridor",
+    "Envelope": "skipline.commands.envelope",
     "Footprint": "skipline.commands.footprint",
     "InputError": "guidance.runtime.errors",
     "Law": "fits.law",
@@ -58,6 +60,7 @@ _MODULES = {
     "compare": "skipline.commands.compare.launch",
     "corridor": "skipline.commands.corridor",
     "design": "skipline.commands.design.run",
+    "envelope": "skipline.commands.envelope",
     "export": "skipline.commands.export.run",
     "fit": "skipline.commands.fit",
     "fly": "skipline.commands.fly",
@@ -86,6 +89,7 @@ __all__ = [
     "ControlProblem",
     "ControlSolution",
     "Corridor",
+    "Envelope",
     "Footprint",
     "InputError",
     "Law",
@@ -101,6 +105,7 @@ __all__ = [
     "compare",
     "corridor",
     "design",
+    "envelope",
     "export",
     "fit",
     "fly",

@@ -13,6 +13,7 @@ from skipline.cli.app import INTERRUPTED, run
 from skipline.cli.atmosphere import atmosphere
 from skipline.cli.compare import compare
 from skipline.cli.design import design, init
+from skipline.cli.envelope import envelope
 from skipline.cli.export import export
 from skipline.cli.optimality import certify, sweep
 from skipline.cli.pipeline import corridor, fit, fly
@@ -27,6 +28,7 @@ COMMANDS: list[Callable[..., None]] = [  # in the order of `skipline --help`
     solve,
     sweep,
     footprint,
+    envelope,
     certify,
     corridor,
     fit,

@@ -20,6 +20,8 @@ from skipline.cli.screen import print_result
 from skipline.cli.terminal import showing_progress
 from skipline.fields import Units
 
+_IN_THE_ERROR = ("shortfall", "advice")
+
 
 def init(
     file: Annotated[Path, typer.Argument(metavar="[FILE]", help="The scenario file to write.")] = Path(
@@ -60,15 +62,18 @@ def design(
     with showing_progress() as progress:
         law = skipline.design(loaded, out=out, restart=restart, workers=workers, progress=progress)
     figures = law.record["design"]
-    shown = {name: value for name, value in figures.items() if name != "advice"}
+    shown = {
+        name: value for name, value in figures.items() if name not in _IN_THE_ERROR and value is not None
+    }
     print_result(
         {"law": law.name, "out": str(out), "bytes": out.stat().st_size, **(figures if as_json else shown)},
         as_json=as_json,
         units=units,
     )
     if not figures["meets_goal"]:
-        raise ComputationError(
-            f"{out} is the best law found, but only {figures['held_out_passed_percent']:.1f} % of the "
-            f"held-out entries pass, short of the goal of {law.scenario['design']['pass_rate']}; "
-            + figures.get("advice", "narrow the dispersions, or map more cases")
+        shortfall = figures.get("shortfall") or (
+            f"only {figures['held_out_passed_percent']:.1f} % of the held-out entries pass, "
+            f"short of the goal of {law.scenario['design']['pass_rate']}"
         )
+        advice = figures.get("advice", "narrow the dispersions, or map more cases")
+        raise ComputationError(f"{out} is the best law found, but {shortfall}; {advice}")

@@ -22,7 +22,8 @@ def export(
         typer.Option(
             "--set",
             metavar="KEY=VALUE",
-            help="Set guidance.interval, guidance.longest_interval or guidance.adaptive. Repeatable.",
+            help="Set guidance.interval, guidance.longest_interval or guidance.adaptive; for a banked "
+            "law also its site, or the corridor.range and corridor.flight_path_angle to keep. Repeatable.",
         ),
     ] = None,
     as_json: JsonOption = False,

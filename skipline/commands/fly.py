@@ -15,6 +15,7 @@ from skipline.vehicles.kind import vehicle_of
 
 _CAUTIONS = {
     "left_law_domain": "the flight left the law's domain: the states that it was fitted to",
+    "used_fallback": "the computer handed over to its fallback, which flew from there to the end",
     "left_heating_range": "the flight took much of its heat outside the range of the radiative correlation, "
     "where it is extrapolated",
     "left_atmosphere_table": "the flight went beyond the atmosphere table, where density is extrapolated",

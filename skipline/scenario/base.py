@@ -81,6 +81,17 @@ class BaseScenario(Section):
         layer = expanded(model, without(dict(data), "format_version", "problem"))
         return validated(model, merged(model, {}, layer))
 
+    @classmethod
+    def without_envelope(cls, tree: Tree) -> Tree:
+        """Without the keys that say what else its law must serve. They change no flight."""
+        return tree
+
+    def as_stored_by(self, stored: Self) -> Self:
+        """Without its envelope if that one has none, as when it was stored before a built-in had one."""
+        if self.without_envelope(stored.tree()) != stored.tree():
+            return self
+        return self.from_dict(self.without_envelope(self.to_dict()))
+
     def with_overrides(self, overrides: Mapping[str, object]) -> Self:
         """A copy with dotted keys set, as by `--set`. None or "none" clears a key."""
         model = type(self)

@@ -29,6 +29,8 @@ def write_template(path: Path, source: str, overrides: Mapping[str, object], ove
         raise InputError(f"{path} exists; give another name, or --overwrite")
     scenario = BaseScenario.load(source, overrides)
     model, tree = BaseScenario.gather(source, overrides)
+    if not any(key.startswith("corridor.") for key in overrides):
+        tree = model.without_envelope(tree)
     tree = _with_stored_tables(tree, scenario.tree())
     steps = "".join(f"#   skipline {step}\n" for step in model.first_steps)
     lines = [

@@ -54,10 +54,7 @@ class Entrants(ABC):
             )
         model, facts = self.flying_law(law, may_adapt)
         assert model.law is not None
-        feedback = model.law.feedback
-        size = (
-            sum(cubics.nbytes for cubics in feedback.cubics) + feedback.orders.size + 4 * len(feedback.breaks)
-        )
+        size = sum(cell.feedback.table_bytes for cell in model.law.cells)
         name = (law.name if isinstance(law, Law) else Path(law).stem) + ("" if may_adapt else FIXED)
         return Contender(name, "fitted", model, size, {"sha256": model.law.digest} | facts)
 

@@ -39,6 +39,10 @@ class VehicleKind(ABC):
         """What `fly` says of the model's law, after its name."""
         return {}
 
+    def danger_beyond_data(self, model: FlightModel) -> str:
+        """A sentence on what may befall a flight that leaves its law's data, if a warning should say."""
+        return ""
+
     def read_entries(self, path: str | Path, columns: EntryColumns | None = None) -> ListedCases:
         """A user's list of entry states."""
         raise InputError(f'a "{self.scenario.problem_name}" scenario takes no list of entries')

@@ -11,7 +11,7 @@ from fits.shipped import shipped_laws
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import check_shape, digest, parse_json
 from sim.comparison.contender import Contender, Untuned
-from sim.comparison.stages import Stages
+from sim.comparison.stages import LAWS_FILE, Stages
 from sim.study.manifest import Manifest
 from skipline.commands.montecarlo.inputs import (
     SCENARIO_FILE,
@@ -21,8 +21,6 @@ from skipline.commands.montecarlo.inputs import (
     stored_copies,
 )
 from skipline.vehicles.kind import LawChoice
-
-_LAWS_FILE = "inputs/laws.json"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +33,7 @@ class ComparisonInputs:
         names = None if self.asked is None else [_name_anywhere(law) for law in self.asked]
         return {
             SCENARIO_FILE: scenario_copy(self.study.scenario, stored, resume=True),
-            _LAWS_FILE: json.dumps({"laws": names}).encode(),
+            LAWS_FILE: json.dumps({"laws": names}).encode(),
         } | entry_files(self.study.entries)
 
     def manifest(self, copies: dict[str, bytes]) -> Manifest:
@@ -52,7 +50,7 @@ class ComparisonInputs:
 def stored_laws(stages: Stages) -> list[str] | None:
     """As they were named, or None if they were the usual ones."""
     with suppress(KeyError, ValueError):
-        check_shape(stored := parse_json(stored_copies(stages)[_LAWS_FILE]), {"laws?": [str]})
+        check_shape(stored := parse_json(stored_copies(stages)[LAWS_FILE]), {"laws?": [str]})
         laws: list[str] | None = stored["laws"]
         return laws
     raise InputError(

@@ -9,24 +9,37 @@ from typing import Any
 import numpy as np
 
 from fits.banked.onboard_model import SHARES, Settings
-from fits.law import Law
+from fits.law import Cell, Law
 from guidance.optimal.corridor.data import CorridorData
+from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.banked.trials import ALTITUDE_SCALE_M, Excesses, Trial, misses_m
+from sim.banked.model import BankedModel
+from sim.banked.trials import ALTITUDE_SCALE_M, Excesses, Trial
 from sim.comparison.tuning import tune
+from skipline.commands.design.banked_cells import CellDesigner
+from skipline.commands.design.banked_verdict import Verdict
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import BankedScenario
+from skipline.vehicles.banked.cells import box_around, regions_of
 from skipline.vehicles.banked.kind import BankedKind
-from skipline.vehicles.banked.setups import Margins
-from skipline.vehicles.banked.tuning import factors_of_round, tuning_trial, unseen_cases
+from skipline.vehicles.banked.setups import WIDEST_MARGINS, Margins
+from skipline.vehicles.banked.tuning import (
+    factors_of_round,
+    first_reversals,
+    idle_knobs,
+    tuning_trial,
+    unseen_cases,
+    with_settings,
+    without_fallback,
+)
 
 _SEARCH_SHARE = 0.3  # of corridor.cases, in the rounds that look for the margin
 _JUDGING = 8  # times design.trial_entries
 _MARGIN_STEP = 1.8
 _TRIMS, _TRIMMED = 2, (-0.015, 0.003)  # the band in which the worst flights should meet a limit
 _LARGEST_MENDS, _NO_LIMIT = Excesses(0.08, 0.08, 0.2), -1.0
-_NARROWEST_MARGINS, _WIDEST_MARGINS = Margins(0.005, 4.0, 4.0, 0.0), Margins(3.0, 40.0, 40.0, 8000.0)
+_WIDER = 1.35  # the first cell's margins, times this, are those from which the envelope's cells start
 
 logger = logging.getLogger("skipline")
 
@@ -43,39 +56,51 @@ class BankedDesigner:
             unseen_cases(self.vehicle, 3, _JUDGING * count, stress=2),
             pool,
         )
+        self.verdict = Verdict(self.vehicle, pool)
 
     def best_law(self) -> tuple[Law, int]:
         """The last round maps all the cases. Those after it only bring the worst flights to the limits."""
+        if not self.workshop.ledger():  # stages that were kept are finished, whatever it would say of them
+            self.verdict.check_first(self.progress)
         laws: list[Law] = []
         rounds = self.scenario.design.rounds
         for number in range(1, rounds + _TRIMS + 1):
             if number > rounds and _is_trimmed(laws[-1], self._mended(laws[-1])):
                 break
             laws.append(self.workshop.own_law(f"round-{number}.law", partial(self._round, number, laws)))
-            margin, cost = _margins(laws[-1]).margin, _cost(laws[-1])
-            logger.info(
-                "round %d: margin %.3g, cost %+.2f %% of the first",
-                number,
-                margin,
-                100 * (cost - _cost(laws[0])),
-            )
-        return min(laws[rounds - 1 :], key=_cost_as_flown), len(laws)
+            logger.info("round %d: %s", number, _progress_text(laws[-1]))
+        best = min(laws[rounds - 1 :], key=_cost_as_flown)
+        return self._with_envelope(best) if self.scenario.corridor.has_envelope else best, len(laws)
 
     def final_figures(self, law: Law) -> dict[str, Any]:
-        """On cases that played no part in fitting, tuning or choosing the law."""
-        count, model = _JUDGING * self.scenario.design.trial_entries, self.vehicle.flying(law)
-        flown = self.judging.fly(model, unseen_cases(self.vehicle, 4, count))
-        passed_percent = 100 * float(flown["success"].mean())
-        return {
-            "meets_goal": passed_percent >= self.scenario.design.pass_rate_percent,
-            "held_out_entries": count,
-            "held_out_passed_percent": passed_percent,
-            "held_out_median_miss_m": float(np.median(misses_m(flown))),
-            "held_out_p99_miss_m": float(np.quantile(misses_m(flown), 0.99)),
-            "held_out_median_heat_j_m2": float(np.nanmedian(flown["heat_j_m2"])),
-            "held_out_median_reversals": float(np.median(flown["reversals"])),
-            **_margins(law)._asdict(),
-        }
+        """A margin is None if its limit is not set."""
+        margins = _margins(law)._asdict() | dict.fromkeys(Margins.idle_in(self.scenario))
+        return self.verdict.on(law, _JUDGING * self.scenario.design.trial_entries) | margins
+
+    def _with_envelope(self, first: Law) -> Law:
+        """Each cell starts from the one before. One in which almost nothing can be flown is left out."""
+        regions, cells = regions_of(self.vehicle), list[Law]()
+        margins = _margins(first)
+        margins = margins._replace(
+            margin=_WIDER * margins.margin, load_margin_percent=_WIDER * margins.load_margin_percent
+        ).yielding_to(self.scenario)
+        settings = first.model.settings
+        for number, region in enumerate(regions, 1):
+            task = f"cell {number} of {len(regions)}"
+            make = partial(CellDesigner(region, self.pool).law, margins, settings, self.progress, task)
+            try:
+                cells.append(self.workshop.own_law(f"cell-{number}.law", make))
+            except ComputationError as error:
+                logger.warning("%s (%s) is left to the fallback: %s", task, region.span, error)
+                continue
+            margins, settings = _margins(cells[-1]), cells[-1].model.settings
+            logger.info("%s (%s): margin %.3g", task, region.span, margins.margin)
+        return replace(
+            first,
+            model=replace(first.model, box=box_around(self.vehicle, self.judging.cases)),
+            scenario=_margins(first).set_in(self.scenario).to_dict(),
+            further_cells=tuple(Cell(cell.feedback, cell.model) for cell in cells),
+        )
 
     def _round(self, number: int, laws: list[Law]) -> Law:
         rounds = self.scenario.design.rounds
@@ -83,21 +108,33 @@ class BankedDesigner:
             margins, starts = Margins.of(self.scenario), _first_settings()
         else:
             best = laws[-1] if number > rounds else min(laws, key=_cost)
-            margins, starts = self._mended(best), [best.model.settings]
+            margins = self._mended(best)
+            starts = first_reversals(_keeping_pace(best, margins))
             if number < rounds:
                 margins = margins._replace(margin=round(_next_margin(laws), 4)).yielding_to(self.scenario)
-                starts += _first_settings()
         law = self._fitted(margins, 1.0 if number >= rounds else _SEARCH_SHARE)
+        if not laws:  # the limiter starts from what suits this capsule's roll
+            starts = [each._replace(limiter_hold_s=law.model.settings.limiter_hold_s) for each in starts]
         settings = tune(
-            lambda tried: self.tuning.judge(self.vehicle.flying(_with(law, tried)))[0],
+            lambda tried: self.tuning.judge(self._flying(law, tried))[0],
             starts,
             factors_of_round(number, rounds),
             self.progress,
             f"round {number}: tuning by flying",
+            idle_knobs(self.scenario),
         )
-        cost, excesses = self.judging.judge(self.vehicle.flying(_with(law, settings)))
-        trial = {"cost": cost, "excesses": [max(excess, _NO_LIMIT) for excess in excesses]}
-        return replace(_with(law, settings), record=law.record | {"trial": trial})
+        cost, excesses = self.judging.judge(self._flying(law, settings), self.vehicle.prober())
+        flown = self.tuning.fly(self._flying(law, settings), self.tuning.cases)
+        trial = {
+            "cost": cost,
+            "excesses": [max(excess, _NO_LIMIT) for excess in excesses],
+            "passed_percent": 100 * float(flown["success"].mean()),
+            "median_heat_j_m2": float(np.nanmedian(flown["heat_j_m2"])),
+        }
+        return replace(with_settings(law, settings), record=law.record | {"trial": trial})
+
+    def _flying(self, law: Law, settings: Settings) -> BankedModel:
+        return self.vehicle.flying(without_fallback(with_settings(law, settings)))
 
     def _fitted(self, margins: Margins, share: float) -> Law:
         scenario, cases = margins.set_in(self.scenario), self.scenario.corridor.cases
@@ -121,9 +158,7 @@ class BankedDesigner:
             100 - (100 - old.heat_rate_margin_percent) / (1 + heat_rate),
             old.altitude_margin_m + 1.5 * altitude * ALTITUDE_SCALE_M,
         )
-        return Margins(*np.clip(new, _NARROWEST_MARGINS, _WIDEST_MARGINS).round(3).tolist()).yielding_to(
-            self.scenario
-        )
+        return new.clipped().yielding_to(self.scenario)
 
 
 def _first_settings() -> list[Settings]:
@@ -142,7 +177,7 @@ def _next_margin(laws: list[Law]) -> float:
     margin = _margins(ordered[best]).margin
     if best in (len(ordered) - 1, 0):
         return (
-            min(margin * _MARGIN_STEP, _WIDEST_MARGINS.margin)
+            min(margin * _MARGIN_STEP, WIDEST_MARGINS.margin)
             if best == len(ordered) - 1
             else margin / _MARGIN_STEP
         )
@@ -158,8 +193,29 @@ def _is_trimmed(law: Law, mended: Margins) -> bool:
     )
 
 
-def _with(law: Law, settings: Settings) -> Law:
-    return replace(law, model=replace(law.model, settings=settings))
+def _keeping_pace(law: Law, new: Margins) -> Settings:
+    """Its settings, with the limiter's margins moved as the arcs' are, or the two would fight."""
+    settings: Settings = law.model.settings
+    old = _margins(law)
+    load, heat = (
+        getattr(new, name) / getattr(old, name) if getattr(old, name) else 1.0
+        for name in ("load_margin_percent", "heat_rate_margin_percent")
+    )
+    return settings._replace(
+        load_margin_percent=load * settings.load_margin_percent,
+        heat_margin_percent=heat * settings.heat_margin_percent,
+    )
+
+
+def _progress_text(law: Law) -> str:
+    """Rounds that an earlier release made kept only their cost."""
+    text, trial = f"margin {_margins(law).margin:.3g}", law.record["trial"]
+    if "passed_percent" not in trial:
+        return text
+    heat_mj_m2 = trial["median_heat_j_m2"] / 1e6
+    return (
+        f"{text}; {trial['passed_percent']:.1f} % of the trial flights succeed, with {heat_mj_m2:.4g} MJ/m^2"
+    )
 
 
 def _margins(law: Law) -> Margins:

@@ -43,7 +43,8 @@ def design(
 
     Raises:
         InputError: A key, a value or a file is wrong. Stages of another scenario are refused.
-        ComputationError: The target is out of reach, or no law can hold the tolerances.
+        ComputationError: The target is out of reach, or no law could come near the goal. The message names
+            the cause, and what would mend it.
     """
     flown, path = FlownScenario.load_flown(scenario), Path(out)
     loaded: Any = flown if isinstance(flown, BankedScenario) else load_capsule(flown)

@@ -106,7 +106,8 @@ class Workshop(OutputFolder):
         return False
 
     def _check_same(self, stored: Mapping[str, object], origin: Path) -> None:
-        if keys := differing_keys(self._scenario, BaseScenario.from_dict(stored)):
+        old = BaseScenario.from_dict(stored)
+        if keys := differing_keys(self._scenario.as_stored_by(old), old):
             raise InputError(f"{origin} holds a design that differs in {', '.join(keys)}; {_FIX}")
 
     def _keep(self, contents: Mapping[str, bytes], *, clearing: bool = False) -> None:

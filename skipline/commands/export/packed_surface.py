@@ -26,14 +26,16 @@ class PackedSurface(NamedTuple):
     input_limit: float
 
     @classmethod
-    def of(cls, feedback: Feedback) -> Self:
+    def of(cls, feedback: Feedback, *beside: Feedback) -> Self:
+        """It has the same C type as the surfaces that it is `beside`."""
+        largest = max(each.surface.factors.max() for each in (feedback, *beside))
         own, rows = feedback.surface, np.cumsum([0, *(cubics.shape[1] for cubics in feedback.cubics)])
         return cls(
             own.progress,
             feedback.breaks.astype(np.uint32),
             rows.astype(np.uint32),
             np.hstack(feedback.cubics).T.astype(np.float32),
-            own.factors.astype(np.min_scalar_type(own.factors.max())),
+            own.factors.astype(np.min_scalar_type(largest)),
             len(feedback.cubics).bit_length(),
             own.degree,
             own.input_limit,
@@ -50,9 +52,13 @@ class Workspace(NamedTuple):
     basis: Floats  # each term, then T_0 to T_degree of each input
 
     @classmethod
-    def of(cls, feedback: Feedback) -> Self:
-        own = feedback.surface
-        basis = np.zeros(len(own.factors) + own.inputs * (own.degree + 1))
+    def of(cls, *feedbacks: Feedback) -> Self:
+        """Large enough for any of them."""
+        surfaces = [feedback.surface for feedback in feedbacks]
+        own, basis = (
+            surfaces[0],
+            np.zeros(max(len(each.factors) + each.inputs * (each.degree + 1) for each in surfaces)),
+        )
         centre, frame = np.zeros(own.inputs), np.zeros(frame_values(own.inputs))
         return cls(np.zeros(1, np.int64), np.zeros(1), centre, frame, basis)
 

@@ -37,7 +37,8 @@ def export(
         precision: `"double"` or `"float"`.
         overrides: The law runs as in the scenario that it was designed for, unless these set
             `guidance.interval`, `guidance.adaptive` or a planar law's `guidance.longest_interval`, such as
-            `{"guidance.interval": "2 s"}`.
+            `{"guidance.interval": "2 s"}`. A banked law also takes another site and entry angle, and
+            `corridor.range` and `corridor.flight_path_angle` keep only that part of its envelope.
         progress: Called as `progress(task, done, total)` during long work.
 
     Returns:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import resources
 from typing import Any
 
@@ -31,7 +32,7 @@ class FlightCode:
 
     vehicle: str  # its folder in c/
     program: Program
-    loaded: Any  # with a packed surface
+    loaded: Any  # with a packed surface; or a list of such cells, all of one kind
     memory: list[Kind]  # what skipline_computer holds
     settings: dict[str, float | int]  # for skipline_config.h
     vectors: str
@@ -50,7 +51,28 @@ class FlightCode:
     @property
     def table_bytes(self) -> int:
         """Of the law and its design model, once compiled."""
-        return _size_bytes(self.loaded, np.dtype(NUMBER_TYPES[self.program.precision]).itemsize)
+        real_bytes = np.dtype(NUMBER_TYPES[self.program.precision]).itemsize
+        sizes = (
+            array.size * real_bytes if array.dtype == float else array.nbytes
+            for _, array in self._tables.values()
+        )
+        return sum(sizes) + real_bytes * sum(map(_count_of_numbers, self._cells.values()))
+
+    @property
+    def _cells(self) -> dict[str, Any]:
+        """By the names of their tables."""
+        if not isinstance(self.loaded, list):
+            return {"law": self.loaded}
+        return {f"cell_{number}": cell for number, cell in enumerate(self.loaded)}
+
+    @cached_property
+    def _tables(self) -> dict[tuple[Any, ...], tuple[str, np.ndarray]]:
+        """By their contents, so that one that several cells have is written once."""
+        tables: dict[tuple[Any, ...], tuple[str, np.ndarray]] = {}
+        for path, cell in self._cells.items():
+            for name, array in _tables(cell, path):
+                tables.setdefault(_contents(array), (name, array))
+        return tables
 
     def _config_header(self, law: Law) -> str:
         precision = self.program.precision
@@ -75,9 +97,10 @@ typedef {precision} skipline_real;
 
     def _law_header(self) -> str:
         shared, precision = within(*self.memory), self.program.precision
+        first = next(iter(self._cells.values()))
         own = [
             kind
-            for kind in dict.fromkeys([*within(kind_of_data(self.loaded)), *self.program.structs])
+            for kind in dict.fromkeys([*within(kind_of_data(first)), *self.program.structs])
             if kind not in shared
         ]
         parts = [
@@ -89,26 +112,31 @@ typedef {precision} skipline_real;
                     f"{element_of(array)} {name}{''.join(f'[{n}]' for n in array.shape)}",
                     rows_of(array, precision),
                 )
-                for name, array in _tables(self.loaded)
+                for name, array in self._tables.values()
             ),
-            f"static const Loaded law = {self._initialiser(self.loaded, 'law', '')};",
+            self._definition(),
         ]
         return "\n\n".join(parts) + "\n"
 
-    def _initialiser(self, value: Any, path: str, indent: str) -> str:
+    def _definition(self) -> str:
+        if isinstance(self.loaded, list):
+            return table("Loaded cells[]", (self._initialiser(cell, "    ") for cell in self.loaded))
+        return f"static const Loaded law = {self._initialiser(self.loaded, '')};"
+
+    def _initialiser(self, value: Any, indent: str) -> str:
         lines, kinds = [], dict(getattr(kind_of_data(value), "fields", ()))
         for name, part in value._asdict().items():
             if isinstance(part, np.ndarray):
-                lines.append(f".{name} = {path}_{name}, .{name}_length = {len(part)},")
+                lines.append(f".{name} = {self._tables[_contents(part)][0]}, .{name}_length = {len(part)},")
             elif hasattr(part, "_fields"):
-                lines.append(f".{name} = {self._initialiser(part, f'{path}_{name}', indent + '    ')},")
+                lines.append(f".{name} = {self._initialiser(part, indent + '    ')},")
             elif part is not None:
                 python = {"real": float, "int": int, "bool": bool}[kinds[name].name]
                 lines.append(f".{name} = {getattr(self.program.literal(python(part)), 'text', '')},")
         return "\n".join(["{", *(f"{indent}    {line}" for line in lines), indent + "}"])
 
 
-def _tables(value: Any, path: str = "law") -> Iterator[tuple[str, np.ndarray]]:
+def _tables(value: Any, path: str) -> Iterator[tuple[str, np.ndarray]]:
     for name, part in value._asdict().items():
         if isinstance(part, np.ndarray):
             yield f"{path}_{name}", part
@@ -116,13 +144,15 @@ def _tables(value: Any, path: str = "law") -> Iterator[tuple[str, np.ndarray]]:
             yield from _tables(part, f"{path}_{name}")
 
 
-def _size_bytes(value: Any, real_bytes: int) -> int:
-    """Without the padding, and the pointers to the tables."""
-    if isinstance(value, np.ndarray):
-        return value.size * real_bytes if value.dtype == float else value.nbytes
+def _contents(array: np.ndarray) -> tuple[Any, ...]:
+    return array.dtype, array.shape, array.tobytes()
+
+
+def _count_of_numbers(value: Any) -> int:
+    """Outside its tables."""
     if isinstance(value, tuple):
-        return sum(_size_bytes(part, real_bytes) for part in value)
-    return 0 if value is None else real_bytes
+        return sum(map(_count_of_numbers, value))
+    return 0 if value is None or isinstance(value, np.ndarray) else 1
 
 
 def _filled(name: str, parts: dict[str, str]) -> str:

@@ -112,7 +112,8 @@ def scenario_copy(scenario: FlownScenario, stored: Mapping[str, bytes], resume: 
     with suppress(KeyError, ValueError, RecursionError), guarding_inputs() as tables:
         values = tomllib.loads(stored[SCENARIO_FILE].decode("utf-8-sig"))
         labels = {"name": scenario.name, "description": scenario.description}
-        is_same = type(scenario).from_dict(values | labels) == scenario and not tables
+        old = type(scenario).from_dict(values | labels)
+        is_same = old == (scenario.as_stored_by(old) if resume else scenario) and not tables
         if is_same and (resume or values["name"] == scenario.name):
             return stored[SCENARIO_FILE]
     return scenario.to_toml().encode()

@@ -30,6 +30,7 @@ from skipline.scenario.base import BaseScenario
 from skipline.vehicles.kind import vehicle_of
 
 DEFAULT_CASES = 10_000
+_USUAL_SHARE_BEYOND_DATA = 0.25
 _EXTRAPOLATIONS = {
     "left_atmosphere_table": "went beyond the atmosphere table, where density",
     "left_heating_range": "took much of their heat outside the range of the radiative correlation, where it",
@@ -112,7 +113,15 @@ def montecarlo(
             study = load_study(folder.path)
             write_report(inputs, replace(figures, summary=study.summary))
     _warn_of_extrapolation(study)
+    _warn_of_leaving_the_law(study, vehicle.danger_beyond_data(inputs.model))
     return study
+
+
+def _warn_of_leaving_the_law(study: Study, danger: str) -> None:
+    """A few flights always graze the edge of the data, and come to no harm."""
+    share = study.summary.get("left_law_domain", 0) / study.summary["cases"]
+    if danger and share > _USUAL_SHARE_BEYOND_DATA:
+        _log.warning("%.0f %% of the flights went beyond what the law was fitted to. %s", 100 * share, danger)
 
 
 def _warn_of_extrapolation(study: Study) -> None:

@@ -1,12 +1,24 @@
 """The sections that say how a banked capsule's law is made."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from skipline.scenario.design import MOST_CORRIDOR_CASES
 from skipline.scenario.section import Section
 
+ENVELOPE_KEYS = ("flight_path_angle", "range", "cross_range")
+
 
 class CorridorSection(Section):
+    flight_path_angle_deg: tuple[float, float] | None = Field(
+        default=None,
+        description="The steepest and the shallowest entry that the law must serve, stated as `[entry]` is.",
+    )
+    range_m: tuple[float, float] | None = Field(
+        default=None, description="The shortest and the longest range that it must serve, from entry to site."
+    )
+    cross_range_m: float | None = Field(
+        default=None, ge=0, description="How far to either side of the entry's heading the site may be."
+    )
     margin: float | None = Field(
         default=None,
         ge=0.005,
@@ -30,6 +42,24 @@ class CorridorSection(Section):
     kicks: int = Field(
         default=12, ge=0, le=50, description="Restarts from a disturbed state along each path."
     )
+
+    @property
+    def has_envelope(self) -> bool:
+        return bool(self.flight_path_angle_deg or self.range_m or self.cross_range_m)
+
+    @field_validator("flight_path_angle_deg")
+    @classmethod
+    def _descends(cls, span: tuple[float, float] | None) -> tuple[float, float] | None:
+        if span and not -90 < span[0] < span[1] < 0:
+            raise ValueError('give two negative angles, the steeper first, such as ["-6.7 deg", "-5.7 deg"]')
+        return span
+
+    @field_validator("range_m")
+    @classmethod
+    def _lies_ahead(cls, span: tuple[float, float] | None) -> tuple[float, float] | None:
+        if span and not 0 < span[0] < span[1]:
+            raise ValueError('give two positive ranges, the shorter first, such as ["2300 km", "5000 km"]')
+        return span
 
 
 class FitSection(Section):

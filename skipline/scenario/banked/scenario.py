@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from sim.dispersions import Dispersions
 from skipline.scenario.atmosphere import AtmosphereSection
-from skipline.scenario.banked.design import CorridorSection, DesignSection, FitSection
+from skipline.scenario.banked.design import ENVELOPE_KEYS, CorridorSection, DesignSection, FitSection
 from skipline.scenario.banked.dispersions import DispersionsSection
 from skipline.scenario.banked.flight import (
     EntrySection,
@@ -24,10 +24,12 @@ from skipline.scenario.banked.planet import (
 )
 from skipline.scenario.banked.vehicle import VehicleSection
 from skipline.scenario.flown import FlownScenario
+from skipline.scenario.section import Tree, merged, without
 from skipline.scenario.truth import TruthSection
 from skipline.scenario.unusual import unusual_values
 
 _HOMES = {"us1976": "earth", "nrlmsis": "earth", "mars": "mars"}
+_MISSION_SECTIONS = ("planet", "vehicle", "entry", "target")
 
 
 class BankedScenario(FlownScenario):
@@ -68,6 +70,23 @@ class BankedScenario(FlownScenario):
     corridor: CorridorSection = Field(default_factory=CorridorSection, description="Which optima are mapped.")
     fit: FitSection = Field(default_factory=FitSection, description="How the law is fitted to them.")
     design: DesignSection = Field(default_factory=DesignSection, description="How `design` searches.")
+
+    @classmethod
+    def inherit(cls, old: Tree, new: Tree) -> Tree:
+        """An envelope belongs to its mission, so another mission does not inherit it."""
+
+        def is_changed(name: str) -> bool:
+            section, before = cls.schema_keys()[name].section, old.get(name, {})
+            return new[name] is None or (section is not None and merged(section, before, new[name]) != before)
+
+        has_envelope = any(key in old.get("corridor", {}) for key in ENVELOPE_KEYS)
+        if has_envelope and any(is_changed(name) for name in _MISSION_SECTIONS if name in new):
+            old = cls.without_envelope(old)
+        return super().inherit(old, new)
+
+    @classmethod
+    def without_envelope(cls, tree: Tree) -> Tree:
+        return tree | {"corridor": without(tree.get("corridor", {}), *ENVELOPE_KEYS)}
 
     def has_lift(self) -> bool:
         return any(lift for _, _, lift in self.vehicle.coefficients())

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fits.banked.onboard_model import Settings
+from fits.banked.safeguards import NO_SAFEGUARDS
 from fits.law import Law
 from guidance.onboard.banked.alternatives.plugged import Inputs, Plugged
 from guidance.onboard.plugin import no_plugin
@@ -12,7 +13,7 @@ from sim.banked.rivals.plugged import FunctionPiloting
 from sim.comparison.contender import Contender
 from sim.user_function import UserFunction
 from skipline.vehicles.banked.kind import BankedKind
-from skipline.vehicles.banked.setups import design_differences
+from skipline.vehicles.banked.serving import why_not_served
 from skipline.vehicles.banked.tuned_rivals import APOLLO, ORIGINAL, RIVALS, RivalMaker
 from skipline.vehicles.entrants import Entrant, Entrants
 
@@ -44,10 +45,11 @@ class BankedEntrants(Entrants):
     def flying_law(self, law: str | Path | Law, may_adapt: bool) -> tuple[BankedModel, dict[str, bool]]:
         adaptive = self.vehicle.scenario.guidance.adaptive and may_adapt
         scenario = self.vehicle.scenario.with_overrides({"guidance.adaptive": adaptive})
-        model = BankedKind(scenario).model(law)
+        vehicle = BankedKind(scenario)
+        model = vehicle.model(law)
         assert model.law is not None
-        return model, {"fits_scenario": not design_differences(scenario, model.law), "adaptive": adaptive}
+        return model, {"fits_scenario": not why_not_served(vehicle, model.law), "adaptive": adaptive}
 
     def flying_function(self, function: UserFunction) -> BankedModel:
-        pilot = Plugged(self._maker.brief.beliefs(Settings()), no_plugin())
+        pilot = Plugged(self._maker.brief.beliefs(Settings()), no_plugin(), NO_SAFEGUARDS.limiter(Settings()))
         return self._maker.flying("a function", FunctionPiloting(pilot, function))

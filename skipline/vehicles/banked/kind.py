@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from guidance.model.heating import heating_of
 from guidance.model.planet import Ellipsoid, altitude_and_up
 from guidance.model.profile import Profile
 from guidance.model.vectors import Vec
+from guidance.onboard.banked.computer import Loaded
 from guidance.onboard.banked.schedule import OpenLoop, Schedule
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.corridor.data import CorridorData
@@ -28,17 +29,21 @@ from sim.banked.goal import MISS, Finish
 from sim.banked.inputs import banked_inputs
 from sim.banked.loop import LoopSettings
 from sim.banked.model import BankedModel
-from sim.banked.pilots import OwnPiloting
+from sim.banked.pilots import CellPiloting, OwnPiloting, Piloting
 from sim.banked.vehicle import World
 from sim.comparison.contender import Contender, Untuned
 from sim.model import OPEN_LOOP, UNGUIDED, FlightModel
 from sim.sampling import CaseSource, ListedCases
-from skipline.laws import law_for, warn_of_differences
+from skipline.laws import law_for
 from skipline.readers.entries import EntryColumns
 from skipline.scenario import BankedScenario
 from skipline.units import split_name
-from skipline.vehicles.banked.setups import corridor_design, design_differences, designed_for, fit_plan
+from skipline.vehicles.banked.serving import danger_of, warn_if_not_served, why_not_served
+from skipline.vehicles.banked.setups import Span, corridor_design, fit_plan, in_smoothed_air
 from skipline.vehicles.kind import LawChoice, VehicleKind
+
+if TYPE_CHECKING:
+    from sim.banked.flyable import Prober
 
 _SOUND_ALTITUDES_M = np.arange(-10e3, 200e3 + 1, 250.0)
 
@@ -73,12 +78,13 @@ class BankedKind(VehicleKind):
     def fitted_law(self, data: CorridorData, pool: WorkerPool, progress: Progress) -> Law:
         from fits.banked.corridor_law import fit_law
 
-        return fit_law(
-            data, designed_for(self.scenario, self.mission()), fit_plan(self.scenario), pool, progress
-        )
+        return fit_law(data, in_smoothed_air(self.mission()), fit_plan(self.scenario), pool, progress)
 
     def law_facts(self, model: FlightModel) -> dict[str, Any]:
-        return {"law_fits_scenario": not design_differences(self.scenario, model.law)} if model.law else {}
+        return {"law_fits_scenario": not why_not_served(self, model.law)} if model.law else {}
+
+    def danger_beyond_data(self, model: FlightModel) -> str:
+        return danger_of(model.law) if model.law else ""
 
     def flying(self, guiding: Law | None) -> BankedModel:
         """With this very law, unchecked; or else open loop."""
@@ -94,10 +100,10 @@ class BankedKind(VehicleKind):
         tolerance["load_g"] = load_g and load_g * (1 + scenario.success.load_tolerance_percent / 100)
         if scenario.limits.heat_rate_w_m2:
             tolerance["heat_rate_w_m2"] = scenario.limits.heat_rate_w_m2
-        pilot: Any = OpenLoop(self._schedule(), self.planet, scenario.guidance.interval_s)
-        if guiding:  # the computer is told this scenario's site, whatever the law was designed for
-            pilot = guiding.loaded(scenario.guidance.interval_s, scenario.guidance.adaptive)
-            pilot = pilot._replace(beliefs=pilot.beliefs._replace(site=self.mission().site))
+        try:
+            mission = self._true_mission(air)
+        except InputError:  # it has nothing to optimise
+            mission = None
         settings = LoopSettings(
             world=self._world(air),
             roll_limits=self._roll_limits(),
@@ -107,7 +113,7 @@ class BankedKind(VehicleKind):
         )
         return BankedModel(
             settings=settings,
-            piloting=OwnPiloting(pilot),
+            piloting=self._piloting(guiding),
             entry=self.entry,
             convention=self.convention,
             area_over_mass_m2_kg=vehicle.reference_area_m2 / vehicle.mass_kg,
@@ -118,8 +124,40 @@ class BankedKind(VehicleKind):
             true_world_scales=scenario.truth.scales(),
             steering=OPEN_LOOP if scenario.guidance.bank else UNGUIDED,
             guiding_law=guiding,
-            mission=self._true_mission(air),
+            mission=mission,
         )
+
+    def envelope(self) -> Span:
+        """What the law must serve. What `[corridor]` leaves out is the scenario's own."""
+        corridor, mission, angle_deg = (
+            self.scenario.corridor,
+            self.mission(),
+            self.entry.flight_path_angle_deg,
+        )
+        return Span(
+            corridor.flight_path_angle_deg or (angle_deg, angle_deg),
+            corridor.range_m or (mission.range_m, mission.range_m),
+            corridor.cross_range_m or abs(float(mission.entry.site_to_right_m)),
+        )
+
+    def prober(self) -> "Prober":
+        from sim.banked.flyable import Prober
+
+        return Prober(self._true_mission(self.scenario.truth.air(self.scenario.atmosphere)), self.convention)
+
+    def loaded_cells(self, law: Law) -> tuple[Loaded, ...]:
+        """The computer is told this scenario's site, whatever the law was designed for."""
+        guidance, site = self.scenario.guidance, self.mission().site
+        cells = (
+            model.loaded(feedback, guidance.interval_s, guidance.adaptive) for feedback, model in law.cells
+        )
+        return tuple(cell._replace(beliefs=cell.beliefs._replace(site=site)) for cell in cells)
+
+    def _piloting(self, law: Law | None) -> Piloting:
+        if law is None:
+            return OwnPiloting(OpenLoop(self._schedule(), self.planet, self.scenario.guidance.interval_s))
+        cells = self.loaded_cells(law)
+        return CellPiloting(cells) if law.further_cells else OwnPiloting(*cells)
 
     def _law(self, law: str | Path | Law | None) -> Law | None:
         scenario = self.scenario
@@ -131,14 +169,11 @@ class BankedKind(VehicleKind):
                 )
             return None
         loaded = law_for(scenario, chosen)
-        warn_of_differences(loaded, design_differences(scenario, loaded))
+        warn_if_not_served(self, loaded)
         return loaded
 
-    def _true_mission(self, air: Atmosphere) -> Mission | None:
-        try:
-            mission, scales = self.mission(air), self.scenario.truth.scales()
-        except InputError:
-            return None
+    def _true_mission(self, air: Atmosphere) -> Mission:
+        mission, scales = self.mission(air), self.scenario.truth.scales()
         return replace(
             mission,
             drag_m2_kg=mission.drag_m2_kg * scales.get("drag_scale", 1.0),

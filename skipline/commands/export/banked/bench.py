@@ -13,6 +13,7 @@ from guidance.model.stepping import summed
 from guidance.model.vectors import Vec
 from guidance.onboard.banked import pilot
 from guidance.onboard.banked.computer import Loaded, first_memory, guide
+from guidance.onboard.banked.entry_box import misfit
 from guidance.onboard.banked.navigator import Navigation, Reading, navigate, start_navigation
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
@@ -40,10 +41,15 @@ class Computer(ABC):
 class PythonComputer(Computer):
     """guidance.onboard, not compiled: double precision, with NumPy's elementary functions."""
 
-    def __init__(self, loaded: Loaded) -> None:
-        self.loaded, self.work = loaded, pilot.workspace_for(loaded, 1)
+    def __init__(self, *cells: Loaded) -> None:
+        self.cells = cells
 
     def start(self, position: Vec, velocity: Vec, sensed: Vec) -> None:
+        self.cell = int(
+            np.argmin([misfit(cell.beliefs, cell.box, position, velocity) for cell in self.cells])
+        )
+        self.loaded = self.cells[self.cell]
+        self.work = pilot.workspace_for(self.loaded, 1)
         self.navigation = start_navigation(self.loaded.beliefs.planet, position, velocity, sensed)
         self.time_s = self.lost_time_s = 0.0
         blank = first_memory(self.loaded, 0.0)

@@ -88,6 +88,8 @@ class Body(Expressions):
                 self._write(f"{self.code(call).text};")
             case ast.Return(value=ast.expr() as source):
                 self._return(source)
+            case ast.Break():
+                self._write("break;")
             case ast.If():
                 self._if(node)
             case ast.For(target=ast.Name(id=name), iter=ast.Call(func=ast.Name(id="range"), args=bounds)):

@@ -23,6 +23,7 @@ def primitives(suffix: str) -> dict[Any, Callable[..., Value]]:
         lanes.absolute: libm("fabs"),
         lanes.floor: libm("floor"),
         lanes.where: chosen,
+        lanes.where_each: chosen,
         precision.single: lambda value: value,
         precision.double: lambda value: value,
         lanes.any_lane: lambda mask: mask,

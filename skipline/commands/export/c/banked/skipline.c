@@ -5,6 +5,7 @@
 #define LONGEST_STEP_S 60
 #define FASTEST_M_S 100000
 #define FURTHEST_RADII 100
+#define PLANET (cells[0].beliefs.planet)
 
 static Vec inward(skipline_vector given) { return (Vec){given.x, given.y, given.z}; }
 
@@ -21,10 +22,25 @@ static skipline_status screen(Vec *taken, skipline_vector reading, Vec last_good
 static skipline_status show_navigation(skipline_computer *computer)
 {
     const Navigation *now = &computer->navigation;
-    const real radii = length(now->position) / law.beliefs.planet.radius_m;
+    const real radii = length(now->position) / PLANET.radius_m;
     computer->position_m = outward(now->position);
     computer->velocity_m_s = outward(now->velocity);
     return 2 * radii > 1 && radii < FURTHEST_RADII && length(now->velocity) < FASTEST_M_S ? 0u : SKIPLINE_LOST;
+}
+
+/* The first of those that the entry fits best. */
+static unsigned chosen_cell(Vec position, Vec velocity)
+{
+    unsigned best = 0;
+    real least = (real)INFINITY;
+    for (unsigned cell = 0; cell < sizeof cells / sizeof cells[0]; cell++) {
+        const real outside = misfit(&cells[cell].beliefs, cells[cell].box, position, velocity);
+        if (outside < least) {
+            best = cell;
+            least = outside;
+        }
+    }
+    return best;
 }
 
 static skipline_status plan(skipline_computer *computer, bool is_first)
@@ -35,13 +51,14 @@ static skipline_status plan(skipline_computer *computer, bool is_first)
         Workspace work;
         computer->memory.reach = 0; /* so that it tells of this call alone */
         const guide_result next =
-            guide(&law, computer->navigation, computer->memory, computer->time_s, is_first, &work);
+            guide(&cells[computer->cell], computer->navigation, computer->memory, computer->time_s, is_first, &work);
         computer->bank_rad = next.command.bank_rad;
         computer->bank_rate_rad_s = next.command.rate_rad_s;
         computer->memory = next.memory;
-        const real speed_m_s = relative_speed_m_s(law.beliefs.planet, computer->navigation, 0);
+        const real speed_m_s = relative_speed_m_s(PLANET, computer->navigation, 0);
         status = (speed_m_s <= SKIPLINE_TARGET_SPEED_M_S ? SKIPLINE_ARRIVED : 0u) |
                  (next.memory.reach > 1 ? SKIPLINE_OUTSIDE_DATA : 0u) |
+                 (next.memory.handed_over > 0 ? SKIPLINE_FALLBACK : 0u) |
                  (next.memory.steering.left_s > 0 ? SKIPLINE_REVERSING : 0u);
     }
     const Scales scales = computer->memory.scales;
@@ -56,8 +73,9 @@ skipline_status skipline_start(skipline_computer *computer, skipline_vector posi
     Vec sensed;
     const skipline_status status = screen(&sensed, sensed_m_s2, (Vec){0, 0, 0});
     computer->time_s = computer->lost_time_s = computer->bank_rad = 0;
-    computer->navigation = start_navigation(law.beliefs.planet, inward(position_m), inward(velocity_m_s), sensed);
-    computer->memory = first_memory(&law);
+    computer->navigation = start_navigation(PLANET, inward(position_m), inward(velocity_m_s), sensed);
+    computer->cell = chosen_cell(inward(position_m), inward(velocity_m_s));
+    computer->memory = first_memory(&cells[computer->cell]);
     return status | plan(computer, true);
 }
 
@@ -74,7 +92,7 @@ skipline_status skipline_navigate(skipline_computer *computer, skipline_vector m
     const summed_result clock = summed(computer->time_s, computer->lost_time_s, step_s);
     computer->time_s = clock.reached;
     computer->lost_time_s = clock.lost;
-    computer->navigation = navigate(law.beliefs.planet, computer->navigation, reading, step_s);
+    computer->navigation = navigate(PLANET, computer->navigation, reading, step_s);
     return status | show_navigation(computer);
 }
 

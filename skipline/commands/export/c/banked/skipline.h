@@ -1,5 +1,5 @@
 /* Skipline entry guidance for a banked capsule: navigator, estimator, predictor, control generator, lateral
- * logic and hold.
+ * logic, hold, limiter and fallback.
  *
  *     skipline_computer computer;
  *     skipline_status status = skipline_start(&computer, position_m, velocity_m_s, sensed_m_s2);
@@ -38,6 +38,8 @@ typedef unsigned skipline_status;
                                   * step was not from 0 to 60 s, and was not taken */
 #define SKIPLINE_LOST 16u        /* the state is not one of an entry; the last bank is held, or at first lift up */
 #define SKIPLINE_REVERSING 32u   /* a reversal of the bank is under way */
+#define SKIPLINE_FALLBACK 64u    /* the state went far beyond the law's data; a predictor-corrector flies from the next
+                                  * call to the end, and takes much longer in each */
 
 typedef struct {
     skipline_real scale; /* true over design */
@@ -54,6 +56,7 @@ typedef struct {
 
     /* The rest may change between releases. */
     skipline_real lost_time_s;
+    unsigned cell; /* of the law, chosen at the start */
     skipline_Navigation navigation;
     skipline_Memory memory;
 } skipline_computer;

@@ -1,0 +1,88 @@
+"""Whether a banked law serves a scenario, and the warning if it does not."""
+
+import logging
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fits.law import Law
+from skipline.scenario import BankedScenario
+from skipline.vehicles.banked.setups import design_differences
+from skipline.wording import quote
+
+if TYPE_CHECKING:
+    from skipline.vehicles.banked.kind import BankedKind
+
+_PLACING_KEYS = {
+    *(f"entry.{name}" for name in ("flight_path_angle", "latitude", "longitude", "azimuth")),
+    *(f"target.{name}" for name in ("latitude", "longitude", "latitude_kind")),
+}
+_SAME_SPEED_SHARE, _SAME_TURNING_SHARE = 0.005, 0.25  # of the speed over the ground, and of the planet's spin
+_ROUNDING = 0.002  # of a range or an angle, at the envelope's edge
+_WITH_FALLBACK = (
+    "Outside its data the fallback flies, with more heat, and the capsule can still pass its limits or miss "
+    "the site widely"
+)
+_WITHOUT = (
+    "This law has no limiter and no fallback, so outside its data it is dangerous: it can dive to several "
+    "times the load limit, or miss the site by hundreds of kilometres"
+)
+
+logger = logging.getLogger("skipline")
+
+
+def danger_of(law: Law) -> str:
+    return _WITH_FALLBACK if law.model.safeguards else _WITHOUT
+
+
+def why_not_served(vehicle: "BankedKind", law: Law) -> str | None:
+    if not (keys := design_differences(vehicle.scenario, law)):
+        return None
+    differs = f"which differs in {', '.join(keys)}"
+    if not law.further_cells or not _PLACING_KEYS.issuperset(keys):
+        return differs
+    beyond = _beyond_envelope(vehicle, law)
+    return beyond and f"{differs}: {beyond}"
+
+
+def warn_if_not_served(vehicle: "BankedKind", law: Law) -> None:
+    if reason := why_not_served(vehicle, law):
+        _warn(law, reason)
+
+
+def warn_of_other_vehicle(vehicle: "BankedKind", law: Law) -> None:
+    """For a map of where it can fly, in which the entry and the site move anyway."""
+    if keys := sorted(set(design_differences(vehicle.scenario, law)) - _PLACING_KEYS):
+        _warn(law, f"which differs in {', '.join(keys)}")
+
+
+def _warn(law: Law, reason: str) -> None:
+    logger.warning(
+        "the law %s was not designed for this scenario, %s. %s; skipline design makes a law for it",
+        quote(law.name),
+        reason,
+        danger_of(law),
+    )
+
+
+def _beyond_envelope(vehicle: "BankedKind", law: Law) -> str | None:
+    designed = type(vehicle)(BankedScenario.from_dict(law.scenario))
+    span, own, its = designed.envelope(), vehicle.mission(), designed.mission()
+    angle_deg, aside_m = vehicle.entry.flight_path_angle_deg, abs(own.entry.site_to_right_m)
+    if not _is_within(angle_deg, span.angles_deg):
+        served = "{:g} to {:g}".format(*span.angles_deg)
+        return f"the entry is at {angle_deg:g} deg, and the law serves {served} deg"
+    if not _is_within(own.range_m, span.ranges_m):
+        served = "{:,.0f} to {:,.0f}".format(*np.divide(span.ranges_m, 1e3))
+        return f"the site is {own.range_m / 1e3:,.0f} km ahead, and the law serves {served} km"
+    if aside_m > span.aside_m + _ROUNDING * own.range_m:
+        return f"the site is {aside_m / 1e3:,.0f} km aside, and the law serves {span.aside_m / 1e3:,.0f} km"
+    is_faster = abs(own.entry.speed_m_s / its.entry.speed_m_s - 1) > _SAME_SPEED_SHARE
+    turning_rad_s = abs(own.track.turning_rad_s - its.track.turning_rad_s)
+    if is_faster or turning_rad_s > _SAME_TURNING_SHARE * abs(own.planet.spin_rad_s):
+        return "the entry crosses the turning planet in another direction"
+    return None
+
+
+def _is_within(value: float, span: tuple[float, float]) -> bool:
+    return bool(abs(np.clip(value, *span) - value) <= _ROUNDING * abs(value))
