@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 # The default law also flies lunar-return-stress, whose air and lift vary twice as much.
 STRESS_SPANS := --set corridor.drag_span="50 %" --set corridor.lift_to_drag_span="24 %"
+# Left to itself, the design of artemis-1 saves 0.3 % of the heat and loses 4 % more flights with doubled sigmas.
+SKIP_MARGINS := --set corridor.margin=0.2 --set corridor.load_margin="11 %" --set design.rounds=3
 
 .PHONY: run test lint docs benchmarks results laws rivals lowest nudged
 
@@ -44,12 +46,11 @@ laws: $(VENV)/has-skipline
 	$(BIN)/skipline corridor crew-10g --out data/crew-10g
 	set -e; for name in lunar-return crew-10g; do $(BIN)/skipline fit data/$$name --out fits/laws/$$name.law; done
 	$(BIN)/skipline fit data/report --style report --out fits/laws/report.law
-	set -e; for name in apollo-11 artemis-1 msl; do \
-	  $(BIN)/skipline design $$name --restart --out fits/laws/$$name.law; \
-	  rm -r fits/laws/$$name.law.design; \
-	done
+	set -e; for name in apollo-11 msl; do $(BIN)/skipline design $$name --restart --out fits/laws/$$name.law; done
+	$(BIN)/skipline design artemis-1 --restart --out fits/laws/artemis-1.law $(SKIP_MARGINS)
+	rm -r fits/laws/*.law.design
 
-# Tunes the banked rivals for the built-in missions again.
+# Tunes the banked rivals for the built-in missions further, from their shipped settings.
 rivals: $(VENV)/has-skipline
 	$(BIN)/python -m skipline.vehicles.banked.tuned_rivals $(ARGS)
 

@@ -22,6 +22,7 @@ plugins:
             show_source: false
             show_root_toc_entry: false
             show_bases: false
+            inherited_members: [save_plot]
             members_order: alphabetical
             filters: ["!^_"]
 nav:
@@ -30,6 +31,7 @@ nav:
       - tutorials/first-study.md
   - How-to:
       - how-to/studies.md
+      - how-to/envelope.md
       - how-to/design.md
       - how-to/compare.md
       - how-to/export.md

@@ -12,7 +12,7 @@ from guidance.onboard.banked.computer import Loaded
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.banked.model import BankedModel
-from sim.banked.pilots import OwnPiloting
+from sim.banked.pilots import CellPiloting, OwnPiloting
 from sim.sampling import Sampler
 from skipline.vehicles.kind import vehicle_of
 
@@ -35,9 +35,8 @@ class _Scalar(OwnPiloting):
 def measure() -> dict[str, float]:
     scenario = skipline.load_scenario("apollo-11")
     model = vehicle_of(scenario).model()
-    assert isinstance(model, BankedModel) and isinstance(model.piloting, OwnPiloting)
-    assert isinstance(model.piloting.pilot, Loaded)
-    scalar = replace(model, piloting=_Scalar(model.piloting.pilot))
+    assert isinstance(model, BankedModel) and isinstance(model.piloting, CellPiloting)
+    scalar = replace(model, piloting=_Scalar(model.piloting.cells[0]))
     sampler = Sampler(scenario.study_dispersions(), model.inputs, 0, _CASES)
     flown = model.fly(sampler.cases(np.arange(_CASES)))
     scalar_heat_j_m2 = scalar.fly(sampler.cases(np.arange(_SCALAR_CASES)))["heat_j_m2"]

@@ -3,9 +3,12 @@
 import base64
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from guidance.runtime.input_files import guarding_inputs
 from skipline.fields import format_fields
+from skipline.plots.files import save_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +38,12 @@ def html_figure(figure: "Figure") -> str:
 
 
 class ShownWithPlot:
-    """For a result that has a flat `summary` and a `plot`."""
+    """For a result that has a flat `summary`, a `plot`, and the `_inputs` that no output may replace."""
+
+    def save_plot(self: Any, path: str | Path, *, units: str = "si") -> None:
+        """Write `plot` as PNG, SVG or PDF."""
+        with guarding_inputs(self._inputs):
+            save_figure(self.plot(units=units), Path(path))
 
     def _repr_html_(self: Any) -> str:
         return html_fields(self.summary) + html_figure(self.plot())

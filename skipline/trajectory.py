@@ -40,13 +40,6 @@ class Trajectory(ShownWithPlot):
 
         return optimum_figure(self._title, self._columns, {}, {}, units_named(units))
 
-    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
-        """Write `plot` as PNG, SVG or PDF."""
-        from skipline.plots.files import save_figure
-
-        with guarding_inputs(self._inputs):
-            save_figure(self.plot(units=units), Path(path))
-
     @property
     def _title(self) -> str:
         return str(self.summary.get("scenario", f"case {self.summary.get('case')}"))

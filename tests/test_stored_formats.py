@@ -13,6 +13,7 @@ from guidance.runtime.formats import Format
 STORED = Path(__file__).parent / "fixtures" / "v1"
 BANKED = STORED.with_name("v2")  # version 2 of the law, the study and the design stages
 THIRD = STORED.with_name("v3")  # version 3 of the law and the design stages, and 1 of a comparison's stages
+FOURTH = STORED.with_name("v4")  # version 4 of the law and the design stages
 
 
 @pytest.fixture
@@ -144,3 +145,21 @@ def test_an_unfinished_comparison_is_read_and_not_mixed_with_flights_of_other_co
         skipline.load_comparison(out)
     resumed = skipline.compare(out=out, resume=True)
     assert resumed.table.index.tolist() == ["lunar-return:fixed", "report"] and len(resumed.cases) == 16
+
+
+def test_a_law_and_a_design_of_version_4_go_on(tmp_path):
+    stored, tasks = Path(shutil.copytree(FOURTH, tmp_path / "v4")), []
+    further = skipline.load_scenario(stored / "scenario.toml", {"target.longitude": "137.9 deg"})
+    flown = skipline.fly(further, law=stored / "small.law")
+    assert flown.law_fits_scenario and flown.heat_j_m2 == pytest.approx(27_651_540, rel=1e-4)
+    law = skipline.design(
+        stored / "scenario.toml", out=stored / "small.law", progress=lambda *step: tasks.append(step)
+    )
+    assert tasks == [] and len(law.cells) == 2
+
+
+def test_a_study_from_before_a_built_in_had_its_envelope_resumes_under_that_name(tmp_path, monkeypatch):
+    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    bare = {f"corridor.{key}": None for key in ("flight_path_angle", "range", "cross_range")}
+    first = skipline.montecarlo("msl", overrides=bare, out=tmp_path, cases=4, optimal=0)
+    assert skipline.montecarlo("msl", out=tmp_path, resume=True).cases.equals(first.cases)

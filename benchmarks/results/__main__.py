@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import skipline
-from benchmarks.results import comparisons, designs, laws, speed
+from benchmarks.results import comparisons, designs, laws, speed, wide
 from benchmarks.results.pages import LAW_OF_1966, ROOT, VALIDATION, put_table
 from skipline.commands.verify import report_page
 
@@ -27,6 +27,7 @@ def _law_of_1966(_: Path) -> None:
 
 PARTS: dict[str, Callable[[Path], None]] = {  # each takes a scratch folder
     "laws": laws.write,
+    "wide": wide.write,
     "comparisons": comparisons.write,
     "designs": designs.write,
     "speed": speed.write,

@@ -8,12 +8,13 @@ from skipline.commands.compare.tables import caveats, overview
 from skipline.fields import Units
 from skipline.wording import markdown_table
 
-_BANKED = ("apollo-guidance", "apollo-guidance:original", "predictor-corrector")
+_CORRECTORS = ("predictor-corrector", "predictor-corrector:shaped")
+_BANKED = ("apollo-guidance", "apollo-guidance:original", *_CORRECTORS)
 _PLANAR = ("lunar-return", "linear-feedback", "predictor-corrector")
 _LAWS = {
     "apollo-11": ("apollo-11", *_BANKED),
     "artemis-1": ("artemis-1", *_BANKED),
-    "msl": ("msl", "apollo-guidance", "predictor-corrector"),
+    "msl": ("msl", "apollo-guidance", *_CORRECTORS),
     "lunar-return": _PLANAR,
     "lunar-return-stress": _PLANAR,
 }

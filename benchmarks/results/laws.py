@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import skipline
 from benchmarks.results.pages import IMAGES, README, ROOT, put_table
 from skipline.commands.verify.lunar_return import HEAT_UNIT
@@ -23,7 +21,7 @@ _PLANAR: dict[str, tuple[str, dict[str, object], int]] = {  # the scenario, its 
     "`lunar-return-stress`": ("lunar-return-stress", {}, 500),
     "`crew-10g`": ("crew-10g", {}, 30),
 }
-_BANKED, _BANKED_OPTIMA, _DOUBLED_CASES = ("apollo-11", "artemis-1", "msl"), 200, 20_000
+_BANKED, _BANKED_OPTIMA = ("apollo-11", "artemis-1", "msl"), 200
 _INTERVALS = {
     "1 s": {},
     "2 s": {"guidance.interval": "2 s"},
@@ -49,10 +47,7 @@ def write(scratch: Path) -> None:
     put_table("listed", _table("Guidance interval", listed))
 
     banked = {name: study(name, {}, cases=_CASES, optimal=_BANKED_OPTIMA) for name in _BANKED}
-    columns = [
-        _banked_column(name, one, study(name, {"dispersions.scale": 2}, cases=_DOUBLED_CASES, optimal=0))
-        for name, one in banked.items()
-    ]
+    columns = [_banked_column(name, one) for name, one in banked.items()]
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     put_table("banked", markdown_table(["", *(f"`{name}`" for name in banked)], rows))
 
@@ -114,11 +109,10 @@ def _listed_row(study: skipline.Study) -> dict[str, str]:
     }
 
 
-def _banked_column(name: str, study: skipline.Study, doubled: skipline.Study) -> dict[str, str]:
+def _banked_column(name: str, study: skipline.Study) -> dict[str, str]:
     def miss(part: str) -> str:
         return _percentiles(study, f"{part}miss_distance_m", ("50", "99"), ".2f", 1000.0)
 
-    within = (doubled.cases.status == "arrived") & (doubled.cases.miss_distance_m <= 10e3)
     least = [skipline.solve(name, method=method).heat_j_m2 / 1e6 for method in ("four-state", "direct")]
     return {
         "Success (%), with its 95 % interval": _success(study),
@@ -128,7 +122,8 @@ def _banked_column(name: str, study: skipline.Study, doubled: skipline.Study) ->
         "Navigation's part of it": miss("navigation_"),
         "Peak load: median, 99.9th percentile (g)": _percentiles(study, "peak_load_g", ("50", "99.9"), ".2f"),
         "Median corrected heat excess (%)": _heat_excess(study),
-        f"Within 10 km, of {_DOUBLED_CASES:,} cases with doubled sigmas (%)": f"{100 * np.mean(within):.2f}",
+        "Median reversals": f"{study.cases.reversals.median():.0f}",
+        "Used the fallback (%)": f"{100 * study.cases.used_fallback.mean():.2f}",
         "Least heat with four states, and in three dimensions (MJ/m^2)": ", ".join(f"{q:.2f}" for q in least),
     }
 

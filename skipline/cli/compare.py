@@ -22,8 +22,8 @@ from skipline.fields import Units
 
 _LAW_HELP = (
     "A shipped law or a law file (add :fixed to stop it adapting), predictor-corrector, linear-feedback "
-    "(planar), apollo-guidance or apollo-guidance:original (banked), or FILE.py:FUNCTION. Repeatable.  "
-    "[default: the scenario's law and its rivals]"
+    "(planar), apollo-guidance, apollo-guidance:original or predictor-corrector:shaped (banked), or "
+    "FILE.py:FUNCTION. Repeatable.  [default: the scenario's law and its rivals]"
 )
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import skipline
-from skipline.cli.options import JsonOption, SetOption, UnitsOption, WorkersOption, parse_settings
+from skipline.cli.options import JsonOption, PlotOption, SetOption, UnitsOption, WorkersOption, parse_settings
 from skipline.cli.screen import print_fields, print_json, print_table
 from skipline.cli.terminal import showing_progress
 from skipline.fields import Units, describe
@@ -30,9 +30,7 @@ def envelope(
     steps: Annotated[int, typer.Option("--steps", metavar="N", help="Angles in the map, and ranges.")] = 25,
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Chooses the cases.")] = 0,
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE.csv", help="Write the map.")] = None,
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE.png", help="Draw it; also .svg or .pdf.")
-    ] = None,
+    plot: PlotOption = None,
     workers: WorkersOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
@@ -68,4 +66,4 @@ def _print_map(found: "skipline.Envelope", name: str, title: str, units: Units) 
         [f"{angle_deg:.2f}", *(f"{share:.0f}".replace("nan", "-") for share in shares // 1)]
         for angle_deg, shares in table.iterrows()
     )
-    print_table(headings, rows, f"\n{title}, by range ({across.unit})".lstrip())
+    print_table(headings, rows, f"{title}, by range ({across.unit})")

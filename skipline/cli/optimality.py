@@ -10,6 +10,7 @@ from guidance.runtime.errors import ComputationError
 from skipline.cli.options import (
     DEFAULT_SCENARIO,
     JsonOption,
+    PlotOption,
     ScenarioArgument,
     SetOption,
     UnitsOption,
@@ -22,10 +23,6 @@ from skipline.plots.files import check_outputs
 
 if TYPE_CHECKING:
     from skipline.commands.sweep.result import Sweep
-
-PlotOption = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot the result; also .svg or .pdf.")
-]
 
 
 def sweep(

@@ -59,6 +59,9 @@ EntryColumnOption = Annotated[
         "a name, or a number from 1. Repeatable.",
     ),
 ]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot the result; also .svg or .pdf.")
+]
 WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Threads.  [default: one a core]")]
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")

@@ -10,6 +10,7 @@ from skipline.cli.options import (
     DEFAULT_SCENARIO,
     HistoryOption,
     JsonOption,
+    PlotOption,
     ScenarioArgument,
     SetOption,
     UnitsOption,
@@ -33,9 +34,7 @@ def solve(
         ),
     ] = None,
     history: HistoryOption = None,
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot the path; also .svg or .pdf.")
-    ] = None,
+    plot: PlotOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
     units: UnitsOption = Units.SI,
@@ -54,9 +53,7 @@ def footprint(
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="Write the outline: .csv, .geojson or .kml.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option("--plot", metavar="FILE.png", help="Plot it; also .svg or .pdf.")
-    ] = None,
+    plot: PlotOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
     units: UnitsOption = Units.SI,

@@ -22,7 +22,6 @@ from skipline.commands.montecarlo.request import whole_number
 from skipline.display import ShownWithPlot
 from skipline.laws import law_for
 from skipline.outputs import write_history
-from skipline.plots.files import save_figure
 from skipline.scenario import BankedScenario, BaseScenario
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.diagnosis import cause
@@ -63,11 +62,6 @@ class Envelope(ShownWithPlot):
         from skipline.plots.panels import units_named
 
         return envelope_figure(self.summary, self._columns, units_named(units))
-
-    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
-        """Write `plot` as PNG, SVG or PDF."""
-        with guarding_inputs(self._inputs):
-            save_figure(self.plot(units=units), Path(path))
 
 
 @guarding_inputs()

@@ -15,7 +15,6 @@ from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
 from skipline.display import ShownWithPlot
 from skipline.outputs import write_history
-from skipline.plots.files import save_figure
 from skipline.scenario import BankedScenario, BaseScenario
 from skipline.vehicles.banked.kind import BankedKind
 
@@ -59,11 +58,6 @@ class Footprint(ShownWithPlot):
         from skipline.plots.panels import units_named
 
         return footprint_figure(self.summary, self._columns, units_named(units))
-
-    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
-        """Write `plot` as PNG, SVG or PDF."""
-        with guarding_inputs(self._inputs):
-            save_figure(self.plot(units=units), Path(path))
 
 
 @guarding_inputs()

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import NullLocator, StrMethodFormatter
 from scipy.ndimage import distance_transform_edt
 
 from guidance.arrays import Columns, Floats
@@ -38,7 +38,7 @@ def envelope_figure(summary: Mapping[str, Any], columns: Columns, units: Units) 
         axes.set_title(heading, loc="left", fontsize=10, parse_math=False)
         axes.set(xscale="log", xlabel=across.heading)
         axes.set_xticks([float(f"{each:.2g}") for each in np.geomspace(ranges[1], ranges[-2], 6)])
-        axes.xaxis.set(major_formatter=StrMethodFormatter("{x:,g}"), minor_formatter=NullFormatter())
+        axes.xaxis.set(major_formatter=StrMethodFormatter("{x:,g}"), minor_locator=NullLocator())
         for prefix, label, marker, colour in (
             ("", "Scenario", "P", RED),
             ("recommended_", "Recommended", "o", ORANGE),

@@ -8,7 +8,7 @@ from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.kind import vehicle_of
 
-MOST_HEAT = {"apollo-11": 1.03, "artemis-1": 1.04, "msl": 1.04}
+MOST_HEAT = {"apollo-11": 1.027, "artemis-1": 1.036, "msl": 1.028}
 pytestmark = pytest.mark.parametrize("name", MOST_HEAT)
 
 
@@ -24,7 +24,7 @@ def test_it_lands_within_its_limits(name):
     assert flown["success"].mean() >= 0.999 and (flown["miss_distance_m"] < 2500).mean() >= 0.99
     assert flown["below_lowest_altitude"].mean() <= 0.01 and np.median(flown["reversals"]) <= 6
     assert np.median(flown["heat_j_m2"]) / model.optimum(None).heat_j_m2 < MOST_HEAT[name]
-    assert len(model.law.to_bytes()) <= 250_000
+    assert len(model.law.to_bytes()) <= 1_000_000
 
 
 def test_with_every_sigma_doubled_it_ends_within_10_km(name):

@@ -1,5 +1,6 @@
 """The banked laws as C, compiled with gcc and closed around the true vehicle and sensors."""
 
+import json
 import shutil
 import subprocess
 from pathlib import Path
@@ -17,7 +18,7 @@ from skipline.commands.export.banked.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.kind import vehicle_of
 
 LEAST_SUCCESS = {"apollo-11": 0.999, "artemis-1": 0.999, "msl": 0.999}
-BAD_READING, LOST, REVERSING = 8, 16, 32
+BAD_READING, LOST, REVERSING, FALLBACK = 8, 16, 32, 64
 
 
 def exported(factory, name, precision):
@@ -58,7 +59,7 @@ def test_double_matches_python_on_every_call_and_the_simulator_at_the_end(tmp_pa
     overrides = {"guidance.interval": "2 s"}
     skipline.export("apollo-11", out=tmp_path, overrides=overrides)
     model, cases = model_and_cases("apollo-11", 2, overrides)
-    both = Shadowed(Linked.of(tmp_path), PythonComputer(model.piloting.pilot))
+    both = Shadowed(Linked.of(tmp_path), PythonComputer(*model.piloting.cells))
     flown, simulated = fly_on_bench(model, cases, both), model.fly(cases)
     assert len(both.differences_rad) == np.ceil(flown["flight_time_s"] / 2).sum()
     assert max(both.differences_rad) < 1e-8
@@ -99,3 +100,40 @@ def test_one_source_serves_every_banked_law(floats):
 def test_a_key_of_the_planar_capsule_is_refused(tmp_path):
     with pytest.raises(skipline.InputError, match=r"takes guidance\.interval, guidance\.adaptive"):
         skipline.export("msl", out=tmp_path, overrides={"guidance.longest_interval": "4 s"})
+
+
+def test_float_chooses_its_cell_and_falls_back_as_the_simulator_does(floats):
+    wide = {"dispersions.entry_longitude": "0.8 deg", "dispersions.entry_flight_path_angle": "0.6 deg"}
+    model, cases = model_and_cases("msl", 150, wide)
+    flown, simulated = (
+        fly_and_judge(each, cases) for each in (flying_the_export(model, Linked.of(floats["msl"])), model)
+    )
+    assert (simulated["used_fallback"] & simulated["success"]).sum() >= 5
+    assert (flown["success"] != simulated["success"]).sum() <= 2
+    assert np.quantile(np.abs(flown["heat_j_m2"] / simulated["heat_j_m2"] - 1), 0.9) < 1e-3
+
+
+def test_the_status_tells_of_the_fallback(msl):
+    model, cases = model_and_cases("msl", 1, {"dispersions.scale": 0})
+    cases.values["entry_longitude_deg"] -= 1.7
+    linked = Linked.of(msl["double"])
+    assert fly_and_judge(flying_the_export(model, linked), cases)["success"][0]
+    assert int(linked.memory[8]) & FALLBACK
+
+
+def test_a_part_of_the_envelope_is_smaller_and_lands_at_its_own_site(floats, tmp_path):
+    site = {"target.latitude": "16.1653 deg", "target.longitude": "-165.5662 deg"}
+    part = {"corridor.range": ["3200 km", "3350 km"], "corridor.flight_path_angle": ["-6.6 deg", "-6.3 deg"]}
+    summary = skipline.export("apollo-11", out=tmp_path, precision="float", overrides=site | part)
+    assert (
+        summary["table_bytes"]
+        < json.loads((floats["apollo-11"] / "export.json").read_text())["table_bytes"] / 4
+    )
+    model, cases = model_and_cases("apollo-11", 200, site)
+    assert fly_and_judge(flying_the_export(model, Linked.of(tmp_path)), cases)["success"].mean() >= 0.99
+    assert run(tmp_path, "skipline.c selftest.c").returncode == 0
+
+
+def test_a_part_that_the_law_does_not_have_is_refused(tmp_path):
+    with pytest.raises(skipline.InputError, match=r"it serves -6\.70 to -5\.70 deg, 2,300 to 5,000 km"):
+        skipline.export("apollo-11", out=tmp_path, overrides={"corridor.range": ["7000 km", "8000 km"]})

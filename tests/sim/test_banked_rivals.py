@@ -17,7 +17,7 @@ from sim.study.evaluate import fly_and_judge
 from sim.user_function import UserFunction
 from skipline.vehicles.banked.entrants import BankedEntrants
 from skipline.vehicles.banked.kind import BankedKind
-from skipline.vehicles.banked.tuned_rivals import APOLLO, CORRECTOR, RivalMaker
+from skipline.vehicles.banked.tuned_rivals import APOLLO, CORRECTOR, SHAPED, RivalMaker
 from skipline.vehicles.banked.tuning import tuning_trial
 
 NMI_M = 1852.0
@@ -59,6 +59,9 @@ def test_apollo_goes_straight_to_its_final_phase_from_a_low_orbit():
         ("apollo-11", CORRECTOR),
         ("artemis-1", CORRECTOR),
         ("msl", CORRECTOR),
+        ("apollo-11", SHAPED),
+        ("artemis-1", SHAPED),
+        ("msl", SHAPED),
     ],
 )
 def test_a_rival_is_no_straw_man(name, rival):
@@ -79,10 +82,10 @@ def test_a_predicted_flight_does_not_depend_on_its_neighbours():
     assert model.fly(cases[[7]])["miss_distance_m"][0] == model.fly(cases)["miss_distance_m"][7]
 
 
-def test_the_load_relief_lowers_the_peak():
+def test_the_limiter_lowers_the_peak():
     def peak_g(limit):
         maker = maker_for("apollo-11", {"limits.load": limit})
-        rival = predictor_corrector(maker.brief, CorrectorKnobs(20.0, relief_ahead_s=35.0))
+        rival = predictor_corrector(maker.brief, CorrectorKnobs(20.0))
         model = maker.flying("", rival.piloting)
         return model.fly(model.inputs.undispersed())["peak_load_g"][0]
 

@@ -1,10 +1,13 @@
 """From a banked scenario to a law, step by step and by `design`."""
 
+import shutil
+
 import numpy as np
 import pytest
 
 import skipline
 from sim.study.manifest import MAX_SEED
+from skipline.cli import main
 from skipline.vehicles.banked import tuning
 
 SMALL = {"corridor.cases": 100, "design.rounds": 2, "design.trial_entries": 64, "design.pass_rate": "90 %"}
@@ -74,3 +77,55 @@ def test_an_unreachable_site_leaves_nothing_behind(tmp_path):
             skipline.load_scenario("msl", {"target.longitude": "150 deg"}), out=tmp_path / "a.law"
         )
     assert not list(tmp_path.iterdir())
+
+
+LOW_LIFT = {
+    **{"vehicle.mass": "9600 kg", "vehicle.drag_coefficient": 1.35, "vehicle.lift_to_drag": 0.13},
+    **{"entry.speed": "7880 m/s", "entry.flight_path_angle": "-1.6 deg", "limits.load": "4.5 g"},
+    **{"target.latitude": "15.6 deg", "target.longitude": "-166.3 deg"},
+}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"limits.heat_rate": "4215 kW/m^2"}, r"limits\.heat_rate .*needs 4,\d+ kW.* 0\.\d+ deg shallower"),
+        ({"limits.load": "5 g"}, r"limits\.load .*it is 5 g.* deg shallower"),
+        (LOW_LIFT, r"fall short .*lift up.* more lift"),
+    ],
+)
+def test_a_cause_that_no_law_can_mend_is_named_before_any_work(tmp_path, overrides, words):
+    tasks = set()
+    with pytest.raises(skipline.ComputationError, match=words):
+        scenario = skipline.load_scenario("apollo-11", overrides)
+        skipline.design(scenario, out=tmp_path / "a.law", progress=lambda task, *_: tasks.add(task))
+    assert tasks == {"checking what can be flown"} and not list(tmp_path.iterdir())
+
+
+def test_solve_names_a_limit_that_cannot_be_held():
+    with pytest.raises(skipline.ComputationError, match=r"no path to it holds limits\.load"):
+        skipline.solve(skipline.load_scenario("msl", {"limits.load": "9 g"}))
+
+
+def test_ending_too_low_misses_the_goal_and_no_idle_margin_is_printed(tmp_path, capsys):
+    keys = SMALL | {"design.rounds": 1, "target.lowest_altitude": "11 km", "limits.load": "none"}
+    settings = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
+    assert main(["design", "msl", "--out", str(tmp_path / "a.law"), *settings]) == 1
+    printed, figures = capsys.readouterr(), skipline.load_law(tmp_path / "a.law").record["design"]
+    assert figures["held_out_passed_percent"] >= 90 and not figures["meets_goal"]
+    assert "end below target.lowest_altitude" in printed.err and "cost" not in printed.err
+    assert "Altitude margin" in printed.out
+    assert "Load margin" not in printed.out and "Heat rate margin" not in printed.out
+
+
+def test_an_envelope_is_added_to_kept_stages_and_serves_a_site_far_from_the_first(designed, tmp_path):
+    scenario, first, out, _ = designed
+    shutil.copytree(f"{out}.design", tmp_path / "wide.law.design")
+    wide, tasks = scenario.with_overrides({"corridor.range": ["640 km", "690 km"]}), set()
+    law = skipline.design(wide, out=tmp_path / "wide.law", progress=lambda task, *_: tasks.add(task))
+    assert (
+        all(task.startswith("cell 1 of 1") for task in tasks) and law.model.settings == first.model.settings
+    )
+    assert law.record["design"]["envelope_passed_percent"] >= 90
+    flown = skipline.fly(scenario.with_overrides({"target.longitude": "138.3 deg"}), law=law)
+    assert flown.miss_distance_m < 2500 and flown.law_fits_scenario and not flown.left_law_domain

@@ -87,7 +87,12 @@ def test_a_function_must_be_given_again(tmp_path):
 def test_a_banked_capsule_meets_both_rivals_by_default(tmp_path, capsys):
     assert main(["compare", "artemis-1", "--out", str(tmp_path), "-n", "32", "--optimal", "2"]) == 0
     screen, table = capsys.readouterr().out, skipline.load_comparison(tmp_path).table
-    assert table.index.tolist() == ["artemis-1", "apollo-guidance", "predictor-corrector"]
+    assert table.index.tolist() == [
+        "artemis-1",
+        "apollo-guidance",
+        "predictor-corrector",
+        "predictor-corrector:shaped",
+    ]
     assert (table.p50_reversals >= 1).all() and (table.p50_roll_effort_deg > 100).all()
     assert (table.worst_time_per_call_s >= table.time_per_call_s).all()
     assert (table.more_heat_than_first_percent.iloc[1:] > 0).all()

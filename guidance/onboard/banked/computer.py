@@ -19,7 +19,7 @@ from guidance.onboard.banked.entry_box import EntryBox
 from guidance.onboard.banked.lateral import Lateral, Situation, Steering, first_steering, reversal_from, steer
 from guidance.onboard.banked.limiter import Limiter, limited_bank_rad
 from guidance.onboard.banked.navigator import Navigation
-from guidance.onboard.banked.senses import Beliefs, Scales, drag_altitude_m, first_scales, senses_of
+from guidance.onboard.banked.senses import Beliefs, Scales, Senses, drag_altitude_m, first_scales, senses_of
 from guidance.onboard.surface import Surface, Trusted, Workspace, new_workspace, stations, surface_control
 
 LAW_INPUTS = ("log_lift_to_drag_scale", "range_to_go_m", "drag_altitude_m", "flight_path_angle_rad")
@@ -66,6 +66,23 @@ def first_memory(loaded: Loaded, like: Real) -> Memory:
 
 
 @formula
+def _own_bank_rad(
+    loaded: Loaded, senses: Senses, fitted: Real, last_rad: Real, is_on_surface: Real, is_first: bool
+) -> Real:
+    """The size of the bank from the surface's value, through the hold and the limiter."""
+    interval_s = loaded.beliefs.interval_s
+    if loaded.is_log_tangent:
+        fitted = 2.0 * arctan2(exp(clamp(fitted, -_FARTHEST_LOG, _FARTHEST_LOG)), fill(fitted, 1.0))
+    bank_rad = clamp(fitted, 0.0, math.pi)
+    if not is_first:
+        change = where(is_on_surface, bank_rad - last_rad, 0.0)
+        bank_rad = last_rad + change * (interval_s / (interval_s + loaded.smoothing_s))
+    if loaded.is_limited:
+        bank_rad = limited_bank_rad(loaded.limiter, loaded.beliefs.track, senses, bank_rad, last_rad)
+    return bank_rad
+
+
+@formula
 def guide(
     loaded: Loaded, navigation: Navigation, last: Memory, time_s: Real, is_first: bool, work: Workspace
 ) -> tuple[Roll, Memory]:
@@ -87,6 +104,7 @@ def guide(
     situation = Situation(
         progress, pace, here.site_to_right_m - drift_m, lift_scale * reach_m, lift, closing_m_s
     )
+
     plan = Plan(last.plan.offset_rad, here.range_to_go_m) if is_first else last.plan
     is_handed_over, corrected_rad = last.handed_over > 0.0, last.bank_rad
     if any_lane(is_handed_over):
@@ -107,17 +125,11 @@ def guide(
     fitted, reach = surface_control(
         loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted, work
     )
-    if loaded.is_log_tangent:
-        fitted = 2.0 * arctan2(exp(clamp(fitted, -_FARTHEST_LOG, _FARTHEST_LOG)), fill(fitted, 1.0))
-    bank_rad = clamp(fitted, 0.0, math.pi)
-    if not is_first:
-        change = where(ahead < 1.0, bank_rad - last.bank_rad, 0.0)
-        bank_rad = last.bank_rad + change * (interval_s / (interval_s + loaded.smoothing_s))
-    if loaded.is_limited:
-        bank_rad = limited_bank_rad(loaded.limiter, track, senses, bank_rad, last.bank_rad)
+    bank_rad = _own_bank_rad(loaded, senses, fitted, last.bank_rad, ahead < 1.0, is_first)
     bank_rad = where(is_handed_over, corrected_rad, bank_rad)
     rate = (0.0 if is_first else 1.0 / interval_s) * steering.side * (bank_rad - last.bank_rad)
     command = double(Roll(steering.turns_rad + steering.side * bank_rad, rate))
+
     reach = where(ahead < 1.0, reach, 0.0)
     has_begun = (ahead > 0.0) | (senses.filtered.drag > _THIN_AIR_M_S2)
     handed_over = where(has_begun & (reach > loaded.handover_reach), 1.0, last.handed_over)

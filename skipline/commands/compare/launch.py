@@ -132,9 +132,9 @@ def compare(
         out: The comparison's folder.
         laws: By default the scenario's law and its rivals. Each is a shipped name, a law file or a `Law`; a
             name or a file with `":fixed"` after it, which does not adapt; `"predictor-corrector"`; `"linear-
-            feedback"` for the planar capsule; `"apollo-guidance"` or `"apollo-guidance:original"` for a
-            banked one; or a `function(inputs, memory)` that numba can compile and that returns radians,
-            itself or as `"file.py:function"`.
+            feedback"` for the planar capsule; `"apollo-guidance"`, `"apollo-guidance:original"` or
+            `"predictor-corrector:shaped"` for a banked one; or a `function(inputs, memory)` that numba can
+            compile and that returns radians, itself or as `"file.py:function"`.
         overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         cases: The number of cases; by default 2,000.
         seed: Chooses the cases; by default 0.

@@ -14,8 +14,9 @@ from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.banked.excesses import ALTITUDE_SCALE_M, Excesses
 from sim.banked.model import BankedModel
-from sim.banked.trials import ALTITUDE_SCALE_M, Excesses, Trial
+from sim.banked.trials import Trial
 from sim.comparison.tuning import tune
 from skipline.commands.design.banked_cells import CellDesigner
 from skipline.commands.design.banked_verdict import Verdict
@@ -38,8 +39,9 @@ _SEARCH_SHARE = 0.3  # of corridor.cases, in the rounds that look for the margin
 _JUDGING = 8  # times design.trial_entries
 _MARGIN_STEP = 1.8
 _TRIMS, _TRIMMED = 2, (-0.015, 0.003)  # the band in which the worst flights should meet a limit
-_LARGEST_MENDS, _NO_LIMIT = Excesses(0.08, 0.08, 0.2), -1.0
-_WIDER = 1.35  # the first cell's margins, times this, are those from which the envelope's cells start
+_LARGEST_MENDS, _NO_LIMIT = Excesses(0.05, 0.08, 0.2), -1.0
+_NARROWING = 1.5
+_WIDER = 1.3  # the first cell's margins, times this, are the least of the envelope's cells
 
 logger = logging.getLogger("skipline")
 
@@ -80,14 +82,12 @@ class BankedDesigner:
     def _with_envelope(self, first: Law) -> Law:
         """Each cell starts from the one before. One in which almost nothing can be flown is left out."""
         regions, cells = regions_of(self.vehicle), list[Law]()
-        margins = _margins(first)
-        margins = margins._replace(
-            margin=_WIDER * margins.margin, load_margin_percent=_WIDER * margins.load_margin_percent
-        ).yielding_to(self.scenario)
-        settings = first.model.settings
+        own, settings = _margins(first), first.model.settings
+        wider = own._replace(margin=_WIDER * own.margin, load_margin_percent=_WIDER * own.load_margin_percent)
+        margins = least = wider.clipped().yielding_to(self.scenario)
         for number, region in enumerate(regions, 1):
             task = f"cell {number} of {len(regions)}"
-            make = partial(CellDesigner(region, self.pool).law, margins, settings, self.progress, task)
+            make = partial(CellDesigner(region, self.pool).law, least, margins, settings, self.progress, task)
             try:
                 cells.append(self.workshop.own_law(f"cell-{number}.law", make))
             except ComputationError as error:
@@ -145,13 +145,9 @@ class BankedDesigner:
 
     def _mended(self, law: Law) -> Margins:
         """Each margin grows by what the worst flights lack, or shrinks by what they have to spare."""
-        old, (load, heat_rate, altitude) = (
-            _margins(law),
-            [
-                min(max(excess, -0.04), most) if excess > _NO_LIMIT else 0.0
-                for excess, most in zip(_excesses(law), _LARGEST_MENDS, strict=True)
-            ],
-        )
+        old, (load, heat_rate, altitude) = _margins(law), map(_mend, _excesses(law), _LARGEST_MENDS)
+        if law.model.safeguards:  # the limiter takes up a part of any narrowing
+            load, heat_rate = (min(each, _NARROWING * each) for each in (load, heat_rate))
         new = Margins(
             old.margin,
             100 - (100 - old.load_margin_percent) / (1 + load),
@@ -159,6 +155,10 @@ class BankedDesigner:
             old.altitude_margin_m + 1.5 * altitude * ALTITUDE_SCALE_M,
         )
         return new.clipped().yielding_to(self.scenario)
+
+
+def _mend(excess: float, most: float) -> float:
+    return min(max(excess, -0.04), most) if excess > _NO_LIMIT else 0.0
 
 
 def _first_settings() -> list[Settings]:

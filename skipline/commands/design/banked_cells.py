@@ -1,5 +1,6 @@
 """Designing one cell of a banked law's envelope, from the margins and settings of a cell beside it."""
 
+import math
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -23,7 +24,7 @@ from skipline.vehicles.banked.tuning import first_reversals, idle_knobs, with_se
 
 _OVERLAP = 0.1  # of a cell's width, on each side of it, in the entries that are mapped
 _SPREAD_SHARE = 0.8  # of corridor.spread; the entries of the first cell are clipped, and these are not
-_SEARCH_SHARE, _LAST_SHARE = 0.15, 0.6  # of corridor.cases
+_SEARCH_SHARE, _LAST_SHARE = 0.2, 0.9  # of corridor.cases
 _STATION_SHARE = 0.42  # of fit.stations; a cell then flies as well, and is half the size
 _FEWEST_SHARE = 0.05  # of design.trial_entries
 _MARGIN_FACTORS, _SETTING_FACTORS = (1.5,), (1.4,)
@@ -36,25 +37,23 @@ class CellDesigner:
     @cached_property
     def trial(self) -> Trial:
         count, region = self.scenario.design.trial_entries, self.region
-        cases, stressed = region.cases(0, 3 * count // 2), region.cases(1, count // 2, stress=2)
+        cases, stressed = region.cases(0, 3 * count // 2), region.cases(1, count, stress=2)
         return Trial(region.flyable(cases, self.pool), region.flyable(stressed, self.pool), self.pool)
 
-    def law(self, margins: Margins, settings: Settings, progress: Progress, task: str) -> Law:
-        """Small maps find the margins. The last map is large, and is then tuned."""
-        if (
-            min(len(self.trial.cases), len(self.trial.stressed))
-            < _FEWEST_SHARE * self.scenario.design.trial_entries
-        ):
+    def law(self, least: Margins, margins: Margins, settings: Settings, progress: Progress, task: str) -> Law:
+        """Small maps find the margins, from a neighbour's. The last map is large, and its law is tuned."""
+        fewest = _FEWEST_SHARE * self.scenario.design.trial_entries
+        if min(len(self.trial.cases), len(self.trial.stressed)) < fewest:
             raise ComputationError("almost none of its cases can be flown")
-        fixed = [name for name in Margins._fields if getattr(self.scenario.corridor, name) is not None]
-        margins = tune(
-            lambda tried: self._cost(self._fitted(tried, _SEARCH_SHARE), settings),
-            [margins],
-            _MARGIN_FACTORS,
-            progress,
-            f"{task}: finding the margins",
-            [*fixed, *Margins.idle_in(self.scenario)],
-        )
+
+        def cost_with(tried: Margins) -> float:
+            if np.less(tried, 0.999 * np.array(least)).any():  # it could win only by chance
+                return math.inf
+            return self._cost(self._fitted(tried, _SEARCH_SHARE), settings)
+
+        given = [name for name in Margins._fields if getattr(self.scenario.corridor, name) is not None]
+        idle = [*given, *Margins.idle_in(self.scenario)]
+        margins = tune(cost_with, [margins], _MARGIN_FACTORS, progress, f"{task}: finding the margins", idle)
         law = self._fitted(margins, _LAST_SHARE)
         cost_of, idle = partial(self._cost, law), idle_knobs(self.scenario)
         return with_settings(
@@ -75,7 +74,8 @@ class CellDesigner:
         )
 
     def _fitted(self, margins: Margins, share: float) -> Law:
-        region, corridor, margins = self.region, self.scenario.corridor, margins.clipped()
+        region, corridor = self.region, self.scenario.corridor
+        margins = margins.clipped().yielding_to(self.scenario)
         lead_in_m = (0.5 + _OVERLAP) * float(np.ptp(region.span.ranges_m))
         mission = replace(in_smoothed_air(region.mission), lead_in_m=lead_in_m)
         count = max(round(share * corridor.cases), min(corridor.cases, 100))

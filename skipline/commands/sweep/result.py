@@ -10,7 +10,6 @@ from guidance.arrays import Columns
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from skipline.display import ShownWithPlot
 from skipline.outputs import write_history
-from skipline.plots.files import save_figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,11 +51,6 @@ class Sweep(ShownWithPlot):
         shown, edges = self._main_columns(), [edge["last_solved"] for edge in self.summary["edges"]]
         corridor = {name: shown.pop(name) for name in ENTRY_EDGES if name in shown}
         return sweep_figure(self.summary["scenario"], shown, edges, corridor, units_named(units))
-
-    def save_plot(self, path: str | Path, *, units: str = "si") -> None:
-        """Write `plot` as PNG, SVG or PDF."""
-        with guarding_inputs(self._inputs):
-            save_figure(self.plot(units=units), Path(path))
 
     def _main_columns(self) -> Columns:
         """The value, then as many figures as a screen or a plot holds."""

@@ -22,6 +22,9 @@ from skipline.vehicles.banked.tuning import unseen_cases
 MOST_CELLS = 12  # with these a law is under 1 MB
 _ANGLE_SHARE, _RANGE_SHARE = 0.055, 0.14  # the widths of a cell, if there is room for so many
 _PAD_SIGMAS = 2.5  # of the dispersions, around the whole envelope
+_TRUSTED_SPREAD = (
+    0.65  # of corridor.spread: so many times its cases' extent is still inside the first cell's data
+)
 _SIGMA_CASES, _BANDS = 256, 8
 _LEAST_WIDTHS = (1e-3, 1e4, 1e4)  # of a box: in rad, and in m along and across
 
@@ -140,11 +143,11 @@ def asked_regions(vehicle: BankedKind) -> list[Region]:
 def box_around(vehicle: BankedKind, cases: Cases) -> EntryBox:
     """That of the cell which is designed for the scenario's own dispersions."""
     entries = entry_bearings(vehicle.mission(), vehicle.convention, cases)
-    sides = []
+    sides, widening = [], _TRUSTED_SPREAD * vehicle.scenario.corridor.spread
     for values, least in zip(
         (entries.angle_rad, entries.range_to_go_m, entries.site_to_right_m), _LEAST_WIDTHS, strict=True
     ):
-        half = 0.5 * max(float(np.ptp(values)), least)
+        half = 0.5 * max(widening * float(np.ptp(values)), least)
         middle = 0.5 * float(values.min() + values.max())
         sides += [middle - half, middle + half]
     return EntryBox(*sides)

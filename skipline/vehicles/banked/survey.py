@@ -103,7 +103,7 @@ class Survey:
         angles_deg = self.angles_deg(_FINE_ANGLES)
         if not len(inside := np.flatnonzero(bounds_at(angles_deg) == Bound.NONE)):
             return None
-        steeper, shallower = angles_deg.take([inside[0] - 1, inside[-1] + 1], mode="clip")
+        steeper, shallower = angles_deg.take([inside[0] - 4, inside[-1] + 4], mode="clip")
         return (
             _edge(bounds_at, 1.0, angles_deg[inside[0]], steeper),
             _edge(bounds_at, 1.0, angles_deg[inside[-1]], shallower),
@@ -152,9 +152,10 @@ class Survey:
 
 
 def _edge(bounds_at: Callable[[float], np.ndarray], goal: float, inside: float, outside: float) -> Edge:
-    """By bisection."""
+    """By bisection. What binds is taken from well outside, since at the very edge several bounds meet."""
+    bound = commonest(bounds_at(outside))
     for _ in range(_HALVINGS):
         middle = 0.5 * (inside + outside)
         is_inside = np.mean(bounds_at(middle) == Bound.NONE) >= goal
         inside, outside = (middle, outside) if is_inside else (inside, middle)
-    return Edge(float(inside), commonest(bounds_at(outside)))
+    return Edge(float(inside), bound)

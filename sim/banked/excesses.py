@@ -1,0 +1,66 @@
+"""By how much a banked law's worst flights pass its limits, which tells `design` how to mend its margins."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from guidance.arrays import Columns, Floats
+from sim.banked.model import BankedModel
+
+ALTITUDE_SCALE_M = 10e3  # what an end below the lowest altitude is a share of
+_LIMIT_PRICES = (0.2, 0.2, 0.03)  # as `Excesses`; height is won late, where there is little heat
+_LIMIT_SLACK = 0.05
+_CLEARANCE_M = 1000.0
+
+
+class Excesses(NamedTuple):
+    """The shares by which the worst flights pass each limit; -inf where there is none."""
+
+    load: float
+    heat_rate: float
+    altitude: float
+
+    def cost(self) -> float:
+        """About what wider margins would cost, or narrower ones save."""
+        pairs = zip(_LIMIT_PRICES, self, strict=True)
+        return sum(price * max(excess + _LIMIT_SLACK, 0.0) for price, excess in pairs)
+
+
+def limits_of(model: BankedModel) -> dict[str, float]:
+    """Those that are set, by the column that they bound."""
+    tolerance = model.goal.tolerance
+    return {f"peak_{name}": limit for name in ("load_g", "heat_rate_w_m2") if (limit := tolerance.get(name))}
+
+
+def excesses_of(model: BankedModel, flown: Columns) -> Excesses:
+    """Load and heat rate at about the worst flight in 3,000, and the altitude at one in 300."""
+
+    def over(name: str, limit: float | None) -> float:
+        return _tail(flown[name], 3e-4) / limit - 1 if limit else -math.inf
+
+    lowest_m, ground_m = -_tail(-flown["final_altitude_m"], 3e-3), model.settings.finish.ground_altitude_m
+    return Excesses(
+        over("peak_load_g", model.goal.load_g),
+        over("peak_heat_rate_w_m2", model.goal.tolerance.get("heat_rate_w_m2")),
+        (max(model.lowest_altitude_m, ground_m + _CLEARANCE_M) - lowest_m) / ALTITUDE_SCALE_M,
+    )
+
+
+def at_least_those_of(usual: Excesses, model: BankedModel, stressed: Columns, share: float) -> Excesses:
+    """Raised to the load and the heat rate that this share of the stressed flights exceed."""
+    tails = {
+        name: float(np.nanquantile(stressed[name], 1 - share)) / limit - 1
+        for name, limit in limits_of(model).items()
+    }
+    return usual._replace(
+        load=max(usual.load, tails.get("peak_load_g", -math.inf)),
+        heat_rate=max(usual.heat_rate, tails.get("peak_heat_rate_w_m2", -math.inf)),
+    )
+
+
+def _tail(values: Floats, share: float) -> float:
+    """The value that this share exceeds. With too few values it is extended, in ln(share)."""
+    seen = min(max(share, 12 / len(values)), 0.1)
+    inner, outer = np.nanquantile(values, [1 - 8 * seen, 1 - seen])
+    return float(outer + 0.8 * (outer - inner) * math.log(seen / share, 8))
