@@ -194,17 +194,19 @@ def _is_trimmed(law: Law, mended: Margins) -> bool:
 
 
 def _keeping_pace(law: Law, new: Margins) -> Settings:
-    """Its settings, with the limiter's margins moved as the arcs' are, or the two would fight."""
+    """Its settings, with the limiter's margins moved as the arcs' are, or the two would fight.
+
+    They do not shrink below their first values. A limiter that the trials never need must still be ready
+    for air that they do not have.
+    """
     settings: Settings = law.model.settings
-    old = _margins(law)
-    load, heat = (
-        getattr(new, name) / getattr(old, name) if getattr(old, name) else 1.0
-        for name in ("load_margin_percent", "heat_rate_margin_percent")
-    )
-    return settings._replace(
-        load_margin_percent=load * settings.load_margin_percent,
-        heat_margin_percent=heat * settings.heat_margin_percent,
-    )
+    pairs = {"load_margin_percent": "load_margin_percent", "heat_margin_percent": "heat_rate_margin_percent"}
+    moved = {}
+    for knob, margin in pairs.items():
+        now, old = getattr(settings, knob), getattr(_margins(law), margin)
+        scaled = now * getattr(new, margin) / old if old else now
+        moved[knob] = max(scaled, min(now, getattr(Settings(), knob)))
+    return settings._replace(**moved)
 
 
 def _progress_text(law: Law) -> str:
