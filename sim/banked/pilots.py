@@ -70,6 +70,9 @@ class CellPiloting(Piloting):
                 getattr(out, name)[:, columns] = table
 
     def replay(self, tapes: Floats, clock: Any, spans_s: Floats) -> None:
+        if not tapes.shape[1]:  # only the clock is timed
+            _replay(self.cells[0], tapes, clock, spans_s)
+            return
         starts = np.flatnonzero(tapes[:, 0, 0] == 0.0)
         chosen = self.chosen(tapes[starts, 0, _TAPED_STATE])
         for number, start, end in zip(chosen, starts, [*starts[1:], len(tapes)], strict=True):

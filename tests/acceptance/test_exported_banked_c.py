@@ -113,12 +113,12 @@ def test_float_chooses_its_cell_and_falls_back_as_the_simulator_does(floats):
     assert np.quantile(np.abs(flown["heat_j_m2"] / simulated["heat_j_m2"] - 1), 0.9) < 1e-3
 
 
-def test_the_status_tells_of_the_fallback(msl):
+def test_the_fallback_matches_python_on_every_call_and_the_status_tells_of_it(msl):
     model, cases = model_and_cases("msl", 1, {"dispersions.scale": 0})
     cases.values["entry_longitude_deg"] -= 1.7
-    linked = Linked.of(msl["double"])
-    assert fly_and_judge(flying_the_export(model, linked), cases)["success"][0]
-    assert int(linked.memory[8]) & FALLBACK
+    both = Shadowed(Linked.of(msl["double"]), PythonComputer(*model.piloting.cells))
+    assert fly_on_bench(model, cases, both)["miss_distance_m"][0] < 2500
+    assert both.statuses[-1] & FALLBACK and max(both.differences_rad) < 1e-6
 
 
 def test_a_part_of_the_envelope_is_smaller_and_lands_at_its_own_site(floats, tmp_path):

@@ -81,7 +81,7 @@ def test_and_likewise_to_the_heat_rate_limit():
 def test_the_limiter_saves_flights_that_the_surface_alone_would_overload():
     vehicle, law = vehicle_for("msl"), without_fallback(narrow("msl"))
     limited, cases = vehicle.flying(law), drawn(vehicle, 300)
-    cases.values["scale_height_scale"][:] = 0.85  # the air thickens faster than the law expects
+    cases.values["scale_height_scale"][:] = 0.9  # the air thickens faster than the law expects
     bare = replace(limited.piloting, pilot=limited.piloting.pilot._replace(is_limited=False))
     over, bare_over = (
         (m.fly(cases)["peak_load_g"] > 15).sum() for m in (limited, replace(limited, piloting=bare))

@@ -84,7 +84,7 @@ def test_a_function_must_be_given_again(tmp_path):
     assert len(skipline.compare(out=tmp_path, resume=True, laws=[steady]).cases) == 600
 
 
-def test_a_banked_capsule_meets_both_rivals_by_default(tmp_path, capsys):
+def test_a_banked_capsule_meets_all_its_rivals_by_default(tmp_path, capsys):
     assert main(["compare", "artemis-1", "--out", str(tmp_path), "-n", "32", "--optimal", "2"]) == 0
     screen, table = capsys.readouterr().out, skipline.load_comparison(tmp_path).table
     assert table.index.tolist() == [

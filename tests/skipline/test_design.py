@@ -25,7 +25,9 @@ TINY = {
 def test_init_writes_a_commented_file_that_says_what_its_source_says(tmp_path, name):
     path = tmp_path / "mine.toml"
     assert main(["init", str(path), "--from", name]) == 0
-    assert differing_keys(BaseScenario.load(path), BaseScenario.load(name)) == []
+    source = BaseScenario.load(name)
+    without_envelope = source.from_dict(source.without_envelope(source.to_dict()))
+    assert differing_keys(BaseScenario.load(path), without_envelope) == []
     assert path.read_text().count("\n## ") > 5
 
 
