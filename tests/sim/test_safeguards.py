@@ -18,6 +18,7 @@ from guidance.runtime.progress import silent
 from sim.banked.lane_cases import believed_entries
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
+from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker
 from skipline.vehicles.banked.tuning import without_fallback
@@ -172,3 +173,9 @@ def test_every_rival_holds_a_heat_rate(name, angle, rival):
     free, least = peak_w_m2({}), lift_up.peak_heat_rate_w_m2
     limit = free - (free - least) / 3
     assert free > 1.01 * least and peak_w_m2({"limits.heat_rate": f"{limit} W/m^2"}) <= limit
+
+
+def test_just_beyond_the_envelope_the_hand_over_comes_in_time():
+    vehicle = BankedKind(moved_to(vehicle_for("apollo-11"), -6.2, 5230e3))
+    flown = fly_and_judge(vehicle.flying(skipline.load_law("apollo-11")), drawn(vehicle, 64))
+    assert flown["used_fallback"].mean() > 0.9 and flown["success"].mean() > 0.95
