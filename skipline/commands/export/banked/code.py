@@ -56,7 +56,8 @@ def flight_code(
     vehicle, guidance = BankedKind(scenario), scenario.guidance
     warn_if_not_served(vehicle, law)
     kept = _kept_cells(vehicle, law, overrides)
-    model, unpacked = vehicle.flying(law), [vehicle.loaded_cells(law)[number] for number in kept]
+    model, every_cell = vehicle.flying(law), vehicle.loaded_cells(law)
+    unpacked = [every_cell[number] for number in kept]
     feedbacks = [law.cells[number].feedback for number in kept]
     cells: list[Any] = unpacked  # a packed surface stands in for the lanes' own
     loaded = [
