@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from fits.banked.safeguards import NO_SAFEGUARDS, Safeguards
+from fits.banked.safeguards import CALM_ROUGHNESS, NO_SAFEGUARDS, Safeguards
 from fits.feedback import Feedback
 from fits.law_file import Contents, numbers
 from guidance.arrays import Floats
@@ -50,12 +50,14 @@ class Settings(NamedTuple):
     limiter_hold_s: float = 6.0
     limiter_lift_share: float = 0.8
     limiter_lead_s: float = 2.0
+    limiter_calm_roughness: float = CALM_ROUGHNESS
 
 
 class Fallback(NamedTuple):
     """The predictor-corrector that takes over, with a warier limiter of its own."""
 
     handover_reach: float = 1.5
+    handover_misfit: float = 1e9
     largest_step_deg: float = 8.0
     close_enough_m: float = 100.0
     hold_speed_share: float = 0.6
@@ -65,6 +67,7 @@ class Fallback(NamedTuple):
     limiter_hold_s: float = 8.0
     limiter_lift_share: float = 0.6
     limiter_lead_s: float = 2.0
+    limiter_calm_roughness: float = CALM_ROUGHNESS
 
 
 def filters_of(own: Any, adaptive: bool) -> tuple[FilterTuning, FilterTuning]:
@@ -131,6 +134,7 @@ class OnboardModel:
             is_limited=self.safeguards is not None,
             limiter=safeguards.limiter(own),
             handover_reach=self.fallback.handover_reach if self.safeguards else math.inf,
+            handover_misfit=self.fallback.handover_misfit,
             fallback=safeguards.corrector(self.fallback, interval_s),
         )
 

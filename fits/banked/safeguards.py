@@ -18,6 +18,7 @@ from guidance.optimal.banked.mission import Mission
 # Steps a quarter as long fly the built-in missions no better.
 STEPPING = Stepping(speed_share=0.4, climb_m=12000.0, time_s=60.0)
 NO_LIMIT_M_S2 = 1e6
+CALM_ROUGHNESS = 0.2  # about the most that the built-in missions' density noise gives
 _HEAVIEST_M_S2 = 300.0  # at which the scale height is taken, if the limit is higher
 _SPEEDS, _DRAGS_M_S2 = 48, np.geomspace(1e-2, 1e4, 49)
 _TABLES = ("scale_height_m", "hot_drag_m_s2", "shape_rad")
@@ -38,6 +39,7 @@ class LimiterKnobs(NamedTuple):
     limiter_lift_share: float
     limiter_hold_s: float
     limiter_lead_s: float
+    limiter_calm_roughness: float = CALM_ROUGHNESS
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,7 @@ class Safeguards:
             hold_s=float(knobs.limiter_hold_s),
             lift_share=float(knobs.limiter_lift_share),
             lead_s=float(knobs.limiter_lead_s),
+            calm_roughness=float(knobs.limiter_calm_roughness),
         )
 
     def corrector(self, knobs: Any, interval_s: float) -> Corrector:

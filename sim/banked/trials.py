@@ -18,7 +18,7 @@ from sim.study.evaluate import fly_and_judge
 _CHUNK = 256
 _FAILURE_PRICE = 10.0  # prices are in ln(heat), so 0.1 % of misses weighs as much as 1 % of heat
 _LOST_PRICE, _RARE_SHARE, _LOST_TOLERANCES = 0.005, 0.002, 3.0
-_STRESSED_SUCCESS_PRICE = 0.12  # at the scenario's own tolerance and limits
+_STRESSED_PRICE, _STRESSED_RARE_SHARE = 0.012, 0.04
 _STRESSED_SHARE_OVER = 0.04  # that margins let pass a limit, with those that must
 _LEAST_SHARE_OVER = 0.015  # of the others
 _WIDE_FAILURE_PRICE, _LOW_END_PRICE = 4.0, 1.0
@@ -50,7 +50,7 @@ class Trial:
             + _ACCURACY_PRICE * np.mean(np.minimum(used, 1) ** 2)
             + _FAILURE_PRICE * np.mean(_step(used, sharpness=16))
             + _cost_of_losses(model, stressed)
-            + _STRESSED_SUCCESS_PRICE * np.mean(_failure(model, stressed))
+            + _cost_under_stress(model, stressed)
             + excesses.cost()
             + _cost_of_reversals(flown)
         )
@@ -90,7 +90,7 @@ class Trial:
             + _cost_of_losses(model, flown)
             + _cost_of_losses(model, stressed)
             + _LOW_END_PRICE * np.mean(is_low)
-            + _STRESSED_SUCCESS_PRICE * np.mean(_failure(model, stressed))
+            + _cost_under_stress(model, stressed)
             + _cost_of_reversals(flown)
         )
 
@@ -125,6 +125,11 @@ def _cost_of_losses(model: BankedModel, flown: Columns) -> float:
     return _LOST_PRICE * math.log1p(
         np.mean(_step(misses_m(flown) / _lost_m(model), sharpness=5)) / _RARE_SHARE
     )
+
+
+def _cost_under_stress(model: BankedModel, stressed: Columns) -> float:
+    """Of failures at the scenario's own tolerance and limits. As with losses, common ones count for less."""
+    return _STRESSED_PRICE * math.log1p(np.mean(_failure(model, stressed)) / _STRESSED_RARE_SHARE)
 
 
 def _cost_of_reversals(flown: Columns) -> float:

@@ -15,7 +15,7 @@ from guidance.model.banked.track import Course, Glide, glide_rates, progress_of,
 from guidance.model.profile import Profile, look_up
 from guidance.onboard.banked import pilot
 from guidance.onboard.banked.corrector import Command, Corrector, Plan, correct
-from guidance.onboard.banked.entry_box import EntryBox
+from guidance.onboard.banked.entry_box import EntryBox, misfit
 from guidance.onboard.banked.lateral import Lateral, Situation, Steering, first_steering, reversal_from, steer
 from guidance.onboard.banked.limiter import Limiter, limited_bank_rad
 from guidance.onboard.banked.navigator import Navigation
@@ -46,6 +46,7 @@ class Loaded(NamedTuple):
     is_limited: bool
     limiter: Limiter
     handover_reach: float  # once the law's inputs are further out than this, the fallback flies to the end
+    handover_misfit: float  # and from the start, if the entry is further than this outside the box
     fallback: Corrector
 
 
@@ -133,6 +134,9 @@ def guide(
     reach = where(ahead < 1.0, reach, 0.0)
     has_begun = (ahead > 0.0) | (senses.filtered.drag > _THIN_AIR_M_S2)
     handed_over = where(has_begun & (reach > loaded.handover_reach), 1.0, last.handed_over)
+    if is_first:
+        outside = misfit(loaded.beliefs, loaded.box, navigation.position, navigation.velocity)
+        handed_over = where(outside > loaded.handover_misfit, 1.0, handed_over)
     memory = Memory(senses.scales, steering, bank_rad, larger(reach, last.reach), handed_over, plan)
     return command, memory
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.elementary import arctan2, log, sincos
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import any_lane, larger, smaller, sqrt, where
+from guidance.compiled.lanes import any_lane, clamp, larger, smaller, sqrt, where
 from guidance.model.banked.track import Glide, Track, glide_rates
 from guidance.model.profile import Profile, look_up
 from guidance.onboard.banked.senses import Senses
@@ -18,6 +18,7 @@ from guidance.onboard.estimator import VACUUM_M_S2
 
 _THINNEST = 1e-7  # of a limit's drag
 _FURTHEST_SLOWING = 0.5  # of u; the parabola is no guide beyond it
+_MARGIN_PER_ROUGHNESS, _WIDEST_ROUGH_MARGIN = 0.45, 0.06  # any wider, and range is lost for no gain in load
 
 
 class Limiter(NamedTuple):
@@ -29,6 +30,7 @@ class Limiter(NamedTuple):
     hold_s: float
     lift_share: float
     lead_s: float  # for the time that a roll takes
+    calm_roughness: float  # in rougher air than this, the margins widen
 
 
 class Descent(NamedTuple):
@@ -93,6 +95,8 @@ def limited_bank_rad(limiter: Limiter, track: Track, senses: Senses, bank_rad: R
         now.angle_rad + limiter.lead_s * rates.angle_rad,
     )
     drag_ahead, asked = drag * (1.0 + limiter.lead_s * growth_per_s), sincos(bank_rad)[1]
+    roughness = senses.scales.roughness - limiter.calm_roughness
+    drag_ahead *= 1.0 + clamp(_MARGIN_PER_ROUGHNESS * roughness, 0.0, _WIDEST_ROUGH_MARGIN)
     cosine = limited_cosine(limiter, track, asked, ahead, drag_ahead, lift_to_drag)
     if any_lane(cosine > asked):
         bank_rad = where(cosine > asked, arctan2(sqrt(larger(1.0 - cosine * cosine, 0.0)), cosine), bank_rad)

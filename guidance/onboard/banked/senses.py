@@ -5,7 +5,7 @@ from typing import NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.elementary import log, sincos
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import fill, larger, smaller, sqrt
+from guidance.compiled.lanes import absolute, fill, larger, smaller, sqrt
 from guidance.compiled.precision import single
 from guidance.model.air import Air, log_density, log_density_with_slopes
 from guidance.model.banked.bearings import Bearings, bearings
@@ -21,6 +21,8 @@ from guidance.onboard.estimator import (
     update_drag,
     update_lift_to_drag,
 )
+
+_ROUGHNESS_MEMORY_S = 60.0  # about the time from the first drag to a pull-out
 
 
 class Beliefs(NamedTuple):
@@ -39,6 +41,7 @@ class Scales(NamedTuple):
 
     drag: Estimate
     lift_to_drag: Estimate
+    roughness: Real  # the sum of the drag scale's recent moves, as shares of it
 
 
 class Senses(NamedTuple):
@@ -50,9 +53,8 @@ class Senses(NamedTuple):
 
 @formula
 def first_scales(beliefs: Beliefs, like: Real) -> Scales:
-    return Scales(
-        first_estimate(like, beliefs.drag_filter), first_estimate(like, beliefs.lift_to_drag_filter)
-    )
+    drag = first_estimate(like, beliefs.drag_filter)
+    return Scales(drag, first_estimate(like, beliefs.lift_to_drag_filter), fill(single(like), 0.0))
 
 
 @formula
@@ -73,7 +75,9 @@ def senses_of(beliefs: Beliefs, navigation: Navigation, last: Scales, time_s: Re
         beliefs.lift_to_drag_filter, single(last.lift_to_drag), modelled, sensed, interval_s
     )
     filtered = Forces(modelled.lift * drag.scale * lift_to_drag.scale, modelled.drag * drag.scale)
-    return Senses(here, sensed, Scales(drag, lift_to_drag), filtered)
+    kept = single(last.roughness) * (_ROUGHNESS_MEMORY_S / (_ROUGHNESS_MEMORY_S + interval_s))
+    roughness = kept + absolute(drag.scale / single(last.drag.scale) - 1.0)
+    return Senses(here, sensed, Scales(drag, lift_to_drag, roughness), filtered)
 
 
 @formula

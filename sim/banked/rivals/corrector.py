@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fits.banked.onboard_model import lateral_of
+from fits.banked.safeguards import CALM_ROUGHNESS
 from guidance.arrays import Floats
 from guidance.compiled.jit import kernel
 from guidance.onboard.banked.alternatives.predictor_corrector import CorrectorPilot
@@ -38,6 +39,7 @@ class CorrectorKnobs(NamedTuple):
     limiter_hold_s: float = 8.0
     limiter_lift_share: float = 0.7
     limiter_lead_s: float = 2.0
+    limiter_calm_roughness: float = CALM_ROUGHNESS
     lead_s: float = 0.7
     share_at_entry: float = 0.4
     share_at_20_percent: float = 0.4

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fits.banked.onboard_model import Settings
+from fits.banked.safeguards import LimiterKnobs
 from fits.law import Law
 from guidance.runtime.workers import WorkerPool
 from sim.banked.inputs import banked_inputs
@@ -41,7 +42,7 @@ def idle_knobs(scenario: BankedScenario) -> list[str]:
         "heat_margin_percent": scenario.limits.heat_rate_w_m2,
     }
     idle = [name for name, limit in limits.items() if limit is None]
-    return idle if any(limits.values()) else [*idle, "limiter_hold_s", "limiter_lift_share", "limiter_lead_s"]
+    return idle if any(limits.values()) else list(LimiterKnobs._fields)
 
 
 def first_reversals(knobs: Any) -> list[Any]:
@@ -58,9 +59,8 @@ def with_settings(law: Law, settings: Settings) -> Law:
 
 def without_fallback(law: Law) -> Law:
     """A law is tuned to fly by itself. The fallback would hide its faults, and is many times slower."""
-    return replace(
-        law, model=replace(law.model, fallback=law.model.fallback._replace(handover_reach=math.inf))
-    )
+    never = law.model.fallback._replace(handover_reach=math.inf, handover_misfit=math.inf)
+    return replace(law, model=replace(law.model, fallback=never))
 
 
 def factors_of_round(number: int, rounds: int) -> tuple[float, ...]:
