@@ -11,7 +11,8 @@ from guidance.compiled.gather import row_of_four
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import clamp, fill, floor
 
-_CELLS = 4096  # so fine that a table's corners are hardly rounded
+_FEWEST_CELLS, _MOST_CELLS = 2**12, 2**18
+_ROUNDING = 1e-4  # of a quantity's largest value: how far a corner between two cells may be cut
 
 
 class Profile(NamedTuple):
@@ -23,7 +24,7 @@ class Profile(NamedTuple):
 
     @classmethod
     def through(
-        cls, places: ArrayLike, first: ArrayLike, second: ArrayLike = 0.0, cells: int = _CELLS
+        cls, places: ArrayLike, first: ArrayLike, second: ArrayLike = 0.0, cells: int | None = None
     ) -> Self:
         """From values at rising places, at any spacing."""
         at, *quantities = np.broadcast_arrays(
@@ -31,44 +32,41 @@ class Profile(NamedTuple):
         )
         if not any(map(np.ptp, quantities)):
             return cls(0.0, 0.0, np.array([[quantities[0][0], 0.0, quantities[1][0], 0.0]]))
+        cells = cells or _cells_for(at, quantities)
         grid = np.linspace(at[0], at[-1], cells + 1)
         sampled: Sequence[Floats] = [np.interp(grid, at, values) for values in quantities]
         columns = [part for values in sampled for part in (values, np.diff(values, append=values[-1]))]
         return cls(float(at[0]), float(cells / (at[-1] - at[0])), np.column_stack(columns))
 
 
-class Lines(NamedTuple):
-    """One cell of a profile. It also serves just beyond its ends."""
-
-    index: Real
-    row: tuple[Real, Real, Real, Real]
-
-
-@formula
-def _cell_position(profile: Profile, place: Real) -> Real:
-    return clamp((place - profile.lowest) * profile.cells_per_unit, 0.0, len(profile.cells) - 1.0)
-
-
-@formula
-def lines_at(profile: Profile, place: Real) -> Lines:
-    if len(profile.cells) == 1:
-        zero = fill(place, 0.0)
-        return Lines(zero, (fill(place, profile.cells[0, 0]), zero, fill(place, profile.cells[0, 2]), zero))
-    index = floor(_cell_position(profile, place))
-    return Lines(index, row_of_four(profile.cells, index))
+def _cells_for(places: Floats, quantities: Sequence[Floats]) -> int:
+    """So many that every place is an edge, as round numbers allow; or else that corners are hardly cut."""
+    millionths = (places - places[0]) * 1e6
+    step = np.gcd.reduce(np.round(millionths).astype(np.int64))
+    if step and np.allclose(millionths, np.round(millionths), rtol=0, atol=1e-3):
+        if (cells := round(millionths[-1] / step)) <= _MOST_CELLS:
+            return int(cells)
+    cells = _FEWEST_CELLS
+    while cells < _MOST_CELLS and any(_cut(places, values, cells) > _ROUNDING for values in quantities):
+        cells *= 2
+    return cells
 
 
-@formula
-def along_lines(profile: Profile, lines: Lines, place: Real) -> tuple[Real, Real]:
-    first, first_rise, second, second_rise = lines.row
-    share = _cell_position(profile, place) - lines.index
-    return first + share * first_rise, second + share * second_rise
+def _cut(places: Floats, values: Floats, cells: int) -> float:
+    grid = np.linspace(places[0], places[-1], cells + 1)
+    errors = np.interp(places, grid, np.interp(grid, places, values)) - values
+    return float(np.abs(errors).max() / max(np.abs(values).max(), 1e-300))
 
 
 @formula
 def look_up(profile: Profile, place: Real) -> tuple[Real, Real]:
-    first, second = along_lines(profile, lines_at(profile, place), place)
-    return first, second
+    if len(profile.cells) == 1:
+        return fill(place, profile.cells[0, 0]), fill(place, profile.cells[0, 2])
+    position = clamp((place - profile.lowest) * profile.cells_per_unit, 0.0, len(profile.cells) - 1.0)
+    index = floor(position)
+    first, first_rise, second, second_rise = row_of_four(profile.cells, index)
+    share = position - index
+    return first + share * first_rise, second + share * second_rise
 
 
 def sampled(profile: Profile, places: Floats) -> tuple[Floats, Floats]:

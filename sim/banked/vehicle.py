@@ -14,7 +14,7 @@ from guidance.model.air import Air
 from guidance.model.banked.aerodynamics import aerodynamic_force, wind_velocity
 from guidance.model.heating import Heating, heat_rates
 from guidance.model.planet import Ellipsoid, altitude_and_up, free_fall
-from guidance.model.profile import Lines, Profile, along_lines, lines_at, look_up
+from guidance.model.profile import Profile, look_up
 from guidance.model.stepping import runge_kutta_mean
 from guidance.model.vectors import Vec, added, dot, length, scaled
 from sim.air import CaseAir, Density, density_beside, noise_cell, true_density
@@ -121,22 +121,17 @@ def _flow(place: Place, velocity: Vec) -> Flow:
 
 
 @formula
-def _lines(world: World, place: Place, velocity: Vec) -> Lines:
-    return lines_at(world.coefficients, _flow(place, velocity).mach)
-
-
-@formula
 def _heating(world: World, place: Place, airspeed_m_s: Real) -> tuple[Real, Real]:
     return heat_rates(world.heating, airspeed_m_s, single(place.density.log), single(place.density.root))
 
 
 @formula
 def _forces(
-    world: World, capsule: Capsule, place: Place, lines: Lines, velocity: Vec, bank: tuple[Real, Real]
+    world: World, capsule: Capsule, place: Place, velocity: Vec, bank: tuple[Real, Real]
 ) -> tuple[Vec, Vec]:
     """The acceleration, and the air's part of it."""
     flow = _flow(place, velocity)
-    drag_coefficient, lift_coefficient = along_lines(world.coefficients, lines, flow.mach)
+    drag_coefficient, lift_coefficient = look_up(world.coefficients, flow.mach)
     pressure = single(place.density.root * place.density.root) * flow.speed_m_s * flow.speed_m_s
     drag, lift = (
         pressure * capsule.drag_m2_kg * drag_coefficient,
@@ -148,10 +143,10 @@ def _forces(
 
 @formula
 def _instant(
-    world: World, capsule: Capsule, place: Place, lines: Lines, velocity: Vec, bank: tuple[Real, Real]
+    world: World, capsule: Capsule, place: Place, velocity: Vec, bank: tuple[Real, Real]
 ) -> Instant:
     flow, density = _flow(place, velocity), place.density
-    acceleration, force = _forces(world, capsule, place, lines, velocity, bank)
+    acceleration, force = _forces(world, capsule, place, velocity, bank)
     heat_rate, doubtful = _heating(world, place, flow.speed_m_s)
     return Instant(
         acceleration=acceleration,
@@ -172,7 +167,7 @@ def evaluate(
     world: World, capsule: Capsule, position: Vec, velocity: Vec, bank: tuple[Real, Real]
 ) -> Instant:
     place = _place(world, capsule, position)
-    return _instant(world, capsule, place, _lines(world, place, velocity), velocity, bank)
+    return _instant(world, capsule, place, velocity, bank)
 
 
 @formula
@@ -196,22 +191,18 @@ def step(
     # Both places are found first, so that neither waits for the stages.
     midway = _place(world, capsule, added(position, added(velocity, first, 0.5 * half_s), half_s))
     near_end = _place(world, capsule, added(position, second_velocity, step_s))
-    lines, end_lines = (
-        _lines(world, midway, second_velocity),
-        _lines(world, near_end, added(velocity, first, step_s)),
-    )
-    second, second_force = _forces(world, capsule, midway, lines, second_velocity, middle)
+    second, second_force = _forces(world, capsule, midway, second_velocity, middle)
     third_velocity = added(velocity, second, half_s)
-    third, third_force = _forces(world, capsule, midway, lines, third_velocity, middle)
+    third, third_force = _forces(world, capsule, midway, third_velocity, middle)
     airspeed_m_s = 0.5 * (_flow(midway, second_velocity).speed_m_s + _flow(midway, third_velocity).speed_m_s)
     heating, doubtful = _heating(world, midway, airspeed_m_s)
 
     place = _moved(near_end, added(position, added(velocity, third, half_s), step_s))
-    fourth, fourth_force = _forces(world, capsule, place, end_lines, added(velocity, third, step_s), end)
+    fourth, fourth_force = _forces(world, capsule, place, added(velocity, third, step_s), end)
     inner, sixth_s = added(second, third, 1.0), step_s * (1.0 / 6.0)
     position = added(position, added(velocity, added(first, inner, 1.0), sixth_s), step_s)
     velocity = added(velocity, added(added(first, fourth, 1.0), inner, 2.0), sixth_s)
-    last = _instant(world, capsule, _moved(near_end, position), end_lines, velocity, end)
+    last = _instant(world, capsule, _moved(near_end, position), velocity, end)
     mean_heating = runge_kutta_mean(start.instant.heat_rate_w_m2, heating, heating, last.heat_rate_w_m2)
     heat_j_m2, doubtful_j_m2 = (
         start.heat_j_m2 + step_s * mean_heating,
