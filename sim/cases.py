@@ -1,13 +1,14 @@
 """A batch of flights: everything that differs from one case to the next, and a model's declaration of it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from guidance.arrays import Floats
+from guidance.arrays import Columns, Floats
 
 # Density noise is a uniform cubic B-spline added to ln(density). Control point j sits at altitude
 # (j - 1) * spacing; outside the span the noise keeps its end value.
@@ -61,6 +62,7 @@ class CaseInputs:
     """All of a model's inputs, in the order of their columns."""
 
     each: tuple[CaseInput, ...]
+    restated: Callable[[Columns], Columns] = dict  # drawn values, as one would write the same cases
 
     def __post_init__(self) -> None:
         if len({one.stream for one in self.each}) < len(self.each) or len(self.nominal) < len(self.each):

@@ -43,7 +43,7 @@ class Sampler:
             probability = probabilities[name] if name in probabilities else self._uniforms(name, counters)
             values[name] = distribution.quantile(probability)
         noise = density_noise(self.dispersions.density_noise, self.seed, counters)
-        return Cases(values, noise, random_words(self.seed, "sensor_seed", counters))
+        return Cases(self.inputs.restated(values), noise, random_words(self.seed, "sensor_seed", counters))
 
     def centre(self) -> Cases:
         """One case at the median of every dispersion."""

@@ -1,13 +1,14 @@
 """Finding a law by its name or its file."""
 
 import logging
+from collections.abc import Collection
 from pathlib import Path
 
 from fits.law import Law
 from fits.law import load_law as load_law_file
 from fits.shipped import SHIPPED, shipped_laws
 from guidance.runtime.errors import InputError
-from skipline.scenario import BaseScenario
+from skipline.scenario import BaseScenario, differing_keys
 from skipline.wording import quote
 
 DEFAULT_LAW = "lunar-return"
@@ -45,6 +46,19 @@ def law_for(scenario: BaseScenario, source: str | Path | Law) -> Law:
             f'a "{scenario.problem_name}" one; skipline design makes a law for it'
         )
     return law
+
+
+def warn_of_other_tolerances(law: Law, scenario: BaseScenario, tuned_to: Collection[str]) -> None:
+    """`tuned_to` are the keys of `[success]` on which this kind of law's design depends."""
+    designed = BaseScenario.from_dict(law.scenario)
+    for key in differing_keys(scenario, designed):
+        if key in tuned_to:
+            was, now = (each.tree()["success"][key.removeprefix("success.")] for each in (designed, scenario))
+            logging.getLogger("skipline").warning(
+                "the law %s was designed for %s = %s, but is judged at %s; "
+                "set that key as it was, or make a law for it with skipline design",
+                *(quote(law.name), key, quote(was), quote(now)),
+            )
 
 
 def warn_of_differences(law: Law, keys: list[str]) -> None:

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from guidance.runtime.errors import InputError
+from skipline.compass import is_navigators, navigators_deg
 from skipline.unit_spelling import factor_from_pint, standard_spelling
 
 FOOT_M = 0.3048  # international yard and pound, 1959
@@ -59,10 +60,19 @@ class Kind:
             raise InputError(f'the multiplier in "{unit}" must be positive')
         return factor
 
-    def parse(self, value: object) -> float:
-        """From text such as "35000 ft/s". The error leaves it to the caller to name the key and value."""
+    def parse(self, value: object, points: str = "") -> float:
+        """From text such as "35000 ft/s". The error leaves it to the caller to name the key and value.
+
+        `points` are those of the compass that an angle may have.
+        """
         text = str(value).replace("\u00ba", "\u00b0")  # the ordinal sign, often typed for degrees
-        number, unit = _split(self, re.sub("[\u2212\u2013]", "-", unicodedata.normalize("NFKC", text)))
+        text = re.sub("[\u2212\u2013]", "-", unicodedata.normalize("NFKC", text))
+        if self is ANGLE and is_navigators(text):
+            try:
+                return navigators_deg(text, points)
+            except InputError as error:
+                raise InputError(f"it {error}") from None
+        number, unit = _split(self, text)
         if not unit and self is not LOAD:
             raise _missing_unit(self, number)
         # Decimal arithmetic makes "35000 ft/s" and "10.668 km/s" the very same float.

@@ -24,6 +24,8 @@ class Gas(NamedTuple):
 
 
 _SETTLING_CELLS = 12  # a spline forgets a bend by a factor of four in each cell
+_STEADY_FALL = 2.0  # of ln(density): over so much, waves hardly change the slope
+_LEAST_END_SLOPE = 0.25  # of that slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +51,16 @@ class Atmosphere:
         cls, altitude_m: Floats, density_kg_m3: Floats, top_scale_height_m: float | None = None
     ) -> "Atmosphere":
         """From positive densities at rising altitudes, at any spacing. The scale height is for above."""
-        from scipy.interpolate import PchipInterpolator
-
         low_m, high_m = float(altitude_m[0]), float(altitude_m[-1])
-        grid_m = np.linspace(low_m, high_m, max(2, round((high_m - low_m) / TABLE_SPACING_M) + 1))
-        # A monotone interpolant first: a spline through sparse, uneven rows would ring.
-        log_density = PchipInterpolator(altitude_m, np.log(density_kg_m3))(grid_m)
-        if top_scale_height_m is not None:
-            climb_m = (grid_m[1] - grid_m[0]) * np.arange(1, _SETTLING_CELLS + 1)
-            log_density = np.append(log_density, log_density[-1] - climb_m / top_scale_height_m)
-            grid_m = np.append(grid_m, high_m + climb_m)
+        grid_m, log_density = _resampled(altitude_m, density_kg_m3)
+        bottom_m, top_m = _steadied_scale_heights_m(grid_m, log_density)
+        beyond_m = (grid_m[1] - grid_m[0]) * np.arange(1, _SETTLING_CELLS + 1)
+        if top_m := top_scale_height_m or top_m:
+            log_density = np.append(log_density, log_density[-1] - beyond_m / top_m)
+            grid_m = np.append(grid_m, high_m + beyond_m)
+        if bottom_m:
+            log_density = np.append(log_density[0] + beyond_m[::-1] / bottom_m, log_density)
+            grid_m = np.append(low_m - beyond_m[::-1], grid_m)
         return cls.from_grid(grid_m, log_density, (low_m, high_m))
 
     @classmethod
@@ -98,6 +100,34 @@ class Atmosphere:
         downward = cumulative_simpson(weight[::-1], dx=_WEIGHING_STEP_M, initial=weight[-1] / fall_per_m)
         squared = gas.heat_capacity_ratio * downward[::-1] / np.exp(log_density)
         return np.asarray(np.sqrt(np.interp(altitudes_m, heights_m, squared)))
+
+
+def steadied_scale_heights_m(altitude_m: Floats, density_kg_m3: Floats) -> tuple[float | None, float | None]:
+    """Those that `from_table` takes below and above a table; None where its own end rows give one."""
+    return _steadied_scale_heights_m(*_resampled(altitude_m, density_kg_m3))
+
+
+def _resampled(altitude_m: Floats, density_kg_m3: Floats) -> tuple[Floats, Floats]:
+    """An even grid, and ln(density) on it, monotonically: a spline through uneven rows would ring."""
+    from scipy.interpolate import PchipInterpolator
+
+    low_m, high_m = float(altitude_m[0]), float(altitude_m[-1])
+    grid_m = np.linspace(low_m, high_m, max(2, round((high_m - low_m) / TABLE_SPACING_M) + 1))
+    return grid_m, PchipInterpolator(altitude_m, np.log(density_kg_m3))(grid_m)
+
+
+def _steadied_scale_heights_m(grid_m: Floats, log_density: Floats) -> tuple[float | None, float | None]:
+    """A wave at a table's end would otherwise be continued without end, as air that thickens upwards."""
+    spacing_m, cells = float(grid_m[1] - grid_m[0]), _natural_cells(log_density)
+    heights_m: list[float | None] = []
+    for falls, end_slope in (
+        (log_density[0] - log_density, cells[0, 1]),
+        (log_density[::-1] - log_density[-1], cells[-1, 1]),
+    ):
+        span = int(np.argmax(falls >= min(_STEADY_FALL, falls.max())))
+        is_unsteady = span > 0 and -end_slope < _LEAST_END_SLOPE * falls[span] / span
+        heights_m.append(float(round(span * spacing_m / falls[span])) if is_unsteady else None)
+    return heights_m[0], heights_m[1]
 
 
 def _natural_cells(values: Floats) -> Floats:

@@ -43,9 +43,9 @@ def _cells_for(places: Floats, quantities: Sequence[Floats]) -> int:
     """So many that every place is an edge, as round numbers allow; or else that corners are hardly cut."""
     millionths = (places - places[0]) * 1e6
     step = np.gcd.reduce(np.round(millionths).astype(np.int64))
-    if step and np.allclose(millionths, np.round(millionths), rtol=0, atol=1e-3):
-        if (cells := round(millionths[-1] / step)) <= _MOST_CELLS:
-            return int(cells)
+    are_round = step and np.allclose(millionths, np.round(millionths), rtol=0, atol=1e-3)
+    if are_round and millionths[-1] / step <= _MOST_CELLS:
+        return round(float(millionths[-1] / step))
     cells = _FEWEST_CELLS
     while cells < _MOST_CELLS and any(_cut(places, values, cells) > _ROUNDING for values in quantities):
         cells *= 2

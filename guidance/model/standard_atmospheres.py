@@ -80,13 +80,13 @@ def nrlmsis(
     density_kg_m3 = msis_density_kg_m3(
         *place, f107s=[f107], f107as=[f107_mean], aps=[[ap] * 7], version=version
     )
-    is_sound = (density_kg_m3[1:] > 0) & (np.diff(density_kg_m3) < 0)
+    is_sound = density_kg_m3 > 0
     if not is_sound.all():
         other = ', or use version "2.1"' if version == "00" else ""
         raise InputError(
             f"NRLMSIS version {version} breaks down at ap = {ap:g}, f107 = {f107:g}, "
-            f"f107_mean = {f107_mean:g} and latitude {latitude_deg:g} deg: its density does not fall "
-            f"with height at {grid_m[1:][~is_sound][0] / 1e3:g} km; choose milder indices{other}"
+            f"f107_mean = {f107_mean:g} and latitude {latitude_deg:g} deg: it gives no "
+            f"density at {grid_m[~is_sound][0] / 1e3:g} km; choose milder indices{other}"
         )
     return Atmosphere.from_grid(grid_m, np.log(density_kg_m3), (0.0, CEILING_M))
 

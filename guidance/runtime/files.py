@@ -5,11 +5,12 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import combinations
 from pathlib import Path
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import owner_of
-from guidance.runtime.input_files import is_input
+from guidance.runtime.input_files import is_input, is_same_file
 
 SCRATCH_NAME = re.compile(r"\.(.+)\.\d+\.partial")
 _LONGEST_STEM = 56  # characters of up to four bytes each; a file's name may have 255 bytes
@@ -40,6 +41,16 @@ def check_writable(path: Path | None, *, folder: bool = False) -> None:
     if not folder:
         check_not_input(path)
     check_not_owned(path)
+
+
+def check_apart(**outputs: Path | None) -> None:
+    """Refuse two outputs, each given by what it holds, that would be one file."""
+    named = [(what, followed(path)) for what, path in outputs.items() if path]
+    for (first, path), (second, other) in combinations(named, 2):
+        if path.is_relative_to(other) or other.is_relative_to(path) or is_same_file(path, other):
+            raise InputError(
+                f"cannot write both the {first} and the {second} to {other}; give each its own name"
+            )
 
 
 def nearest_existing(path: Path) -> Path:

@@ -1,5 +1,8 @@
 """What can differ between two flights of a banked capsule."""
 
+import numpy as np
+
+from guidance.arrays import Columns
 from guidance.model.geodesy import StatedState
 from sim.cases import NOT_NEGATIVE, POSITIVE, CaseInput, CaseInputs
 
@@ -43,5 +46,28 @@ def banked_inputs(entry: StatedState) -> CaseInputs:
                 for stem, nominal, first in _BY_AXIS
                 for stream, name in enumerate(by_axis(stem), first)
             ),
-        )
+        ),
+        _within_right_angles,
     )
+
+
+def _within_right_angles(values: Columns) -> Columns:
+    """A draw beyond a pole, or beyond the vertical, is the same entry seen from the other side."""
+    latitude, is_over_pole = _folded_deg(values["entry_latitude_deg"])
+    angle, is_over_vertical = _folded_deg(values["entry_flight_path_angle_deg"])
+    longitude, azimuth = values["entry_longitude_deg"], values["entry_azimuth_deg"]
+    return values | {
+        "entry_latitude_deg": latitude,
+        "entry_flight_path_angle_deg": angle,
+        "entry_longitude_deg": np.where(is_over_pole, longitude % 360 - 180, longitude),
+        "entry_azimuth_deg": np.where(is_over_pole ^ is_over_vertical, (azimuth + 180) % 360, azimuth),
+    }
+
+
+def _folded_deg(angle_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Into -90 to 90, and whether that turned it over."""
+    round_deg = (angle_deg + 90) % 360 - 90
+    is_over = round_deg > 90
+    return np.where(
+        np.abs(angle_deg) <= 90, angle_deg, np.where(is_over, 180 - round_deg, round_deg)
+    ), is_over

@@ -150,7 +150,7 @@ class BankedModel(FlightModel):
         end, tallies, report, *_ = self._fly(cases)
         final, stretch = self._stated(end), cases.values["scale_height_scale"]
         low_m, high_m = self.air_altitudes_m
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", divide="ignore"):
             doubtful_percent = 100 * tallies.doubtful_heat_j_m2 / end.heat_j_m2
         of_the_law = {"left_law_domain": report.reach > 1.0, "used_fallback": report.handed_over > 0.0}
         return {

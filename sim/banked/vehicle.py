@@ -142,9 +142,7 @@ def _forces(
 
 
 @formula
-def _instant(
-    world: World, capsule: Capsule, place: Place, velocity: Vec, bank: tuple[Real, Real]
-) -> Instant:
+def _instant(world: World, capsule: Capsule, place: Place, velocity: Vec, bank: tuple[Real, Real]) -> Instant:
     flow, density = _flow(place, velocity), place.density
     acceleration, force = _forces(world, capsule, place, velocity, bank)
     heat_rate, doubtful = _heating(world, place, flow.speed_m_s)

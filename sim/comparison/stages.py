@@ -1,7 +1,7 @@
 """What a comparison has done so far. This folder lies inside the comparison's until that is finished."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +23,13 @@ class Stages(ResumableFolder):
         self.chunks = Chunks(self, "*")
 
     def check_run(
-        self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool, overwrite: bool
+        self,
+        manifest: Manifest,
+        inputs: Mapping[str, bytes],
+        *,
+        resume: bool,
+        overwrite: bool,
+        scenario_keys: Sequence[str] = (),
     ) -> None:
         """Refuse, touching nothing, unless this run may keep its stages here. The same run may restart."""
         if self.has_record() and resume:
@@ -31,7 +37,7 @@ class Stages(ResumableFolder):
             has_same_names = self.ledger().get(LAWS_FILE) == digest(inputs[LAWS_FILE])
             if has_same_names and manifest.code_digest != stored.code_digest:  # a release may ship other laws
                 manifest = replace(manifest, law_name=stored.law_name, law_digest=stored.law_digest)
-            self._check_unchanged(replace(manifest, code_digest=stored.code_digest), stored)
+            self._check_unchanged(manifest, stored, scenario_keys)
         elif self.has_record() and not overwrite and manifest.changes_from(self.manifest()):
             raise InputError(
                 f"{self.path.parent} holds an unfinished comparison; "
@@ -41,6 +47,8 @@ class Stages(ResumableFolder):
 
     def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
         """After `check_run`, under the lock."""
+        if resume and self.has_record():
+            self._drop_flights_of_other_code(manifest)
         if not (resume and self.has_record() and self.manifest().code_digest == manifest.code_digest):
             self._clear_work()
             self.stage(inputs)

@@ -1,8 +1,9 @@
 """A study's folder: its manifest, inputs, table and summary, and the chunks of a run under way."""
 
 import json
+import logging
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -26,6 +27,8 @@ MAX_CSV_CASES = 100_000
 
 _FEWEST_BYTES_PER_CASE = 300  # the table and its chunks, before any dispersion adds a column
 
+_log = logging.getLogger("skipline")
+
 
 def table_files(cases: int) -> list[str]:
     return [SUMMARY, TABLE, *([CSV] if cases <= MAX_CSV_CASES else [])]
@@ -43,15 +46,21 @@ class ResumableFolder(OutputFolder):
             raise InputError(f"{self.record_path} is damaged (its counts are wrong); choose another folder")
         return manifest
 
-    def _check_unchanged(self, manifest: Manifest, stored: Manifest) -> None:
-        changes = manifest.changes_from(stored)
-        if manifest.code_digest != stored.code_digest and self.chunks.names():
-            changes.append("Skipline itself")
-        if changes:
+    def _check_unchanged(self, manifest: Manifest, stored: Manifest, scenario_keys: Sequence[str]) -> None:
+        if changes := manifest.changes_from(stored, scenario_keys):
             raise InputError(
                 f"cannot resume {self.path}: {' and '.join(changes)} changed; "
                 "go back to what it was, or start afresh with --overwrite or another folder"
             )
+
+    def _drop_flights_of_other_code(self, manifest: Manifest) -> None:
+        if self.chunks.names() and self.manifest().code_digest != manifest.code_digest:
+            _log.warning(
+                "Skipline has changed since %s was begun, and flights of two versions are not mixed; "
+                "the same cases are flown again",
+                self.path,
+            )
+            self.chunks.remove()
 
     def _record(self, manifest: Manifest, ledger: Ledger) -> bytes:
         record = self.kind.format.stamp() | asdict(manifest) | {"files": list(ledger), "sha256": ledger}
@@ -85,6 +94,15 @@ class StudyFolder(ResumableFolder):
             raise InputError(f"{self.path / SUMMARY} is damaged ({error}); {fix}") from None
         return summary
 
+    def has_sound_summary(self) -> bool:
+        with suppress(InputError):
+            sha256 = self.ledger().get(SUMMARY)
+            return bool(self.summary()) and (sha256 is None or self._holds(SUMMARY, sha256))
+        return False
+
+    def lacks_a_file(self) -> bool:
+        return not all((self.path / name).is_file() for name in self.ledger())
+
     def table(self) -> CaseTable:
         sha256 = self.record().get("sha256", {}).get(TABLE)
         return CaseTable(self.path / TABLE, sha256, "resume the study (--resume) to fly it again")
@@ -103,11 +121,12 @@ class StudyFolder(ResumableFolder):
         *,
         resume: bool,
         overwrite: bool,
+        scenario_keys: Sequence[str] = (),
     ) -> None:
         """Refuse, touching nothing, unless this study may be written here. `pages` are its report's files."""
         stored = self.manifest() if self.has_record() else None
         if stored and resume:
-            self._check_unchanged(manifest, stored)
+            self._check_unchanged(manifest, stored, scenario_keys)
         elif stored and not overwrite:
             raise InputError(
                 f"{self.path} already holds a study; add --resume to finish it or --overwrite to replace it"
@@ -120,6 +139,8 @@ class StudyFolder(ResumableFolder):
     def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
         """Claim the folder after `check_study`, under the lock."""
         self.stage(inputs)
+        if resume and self.has_record():
+            self._drop_flights_of_other_code(manifest)
         if resume and ((self.path / TABLE).exists() or self.chunks.names()):
             self.save()
         else:

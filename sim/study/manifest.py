@@ -1,5 +1,6 @@
 """study.json: what a study is. The folder adds which files are its own."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -41,9 +42,10 @@ class Manifest:
         ]
         return [range(start, stop) for start, stop in zip(starts, [*starts[1:], self.cases], strict=True)]
 
-    def changes_from(self, stored: "Manifest") -> list[str]:
-        """In words, what makes this another study than the stored one."""
-        digests = {"scenario_digest": "scenario", "law_digest": "law", "entries_digest": "entry list"}
+    def changes_from(self, stored: "Manifest", scenario_keys: Sequence[str] = ()) -> list[str]:
+        """In words, what makes this another study than the stored one. The keys are those that differ."""
+        scenario = f"scenario (in {', '.join(scenario_keys)})" if scenario_keys else "scenario"
+        digests = {"scenario_digest": scenario, "law_digest": "law", "entries_digest": "entry list"}
         numbers = {"seed": "seed", "cases": "number of cases", "optimal_cases": "number of optima"}
         ours, theirs = asdict(self), asdict(stored)
         return [f"the {word}" for key, word in digests.items() if ours[key] != theirs[key]] + [

@@ -34,12 +34,19 @@ def complete_study(
     workers: int | None,
     progress: Progress,
     reached: Callable[[Stage, dict[str, Any], CaseTable | None], None],
-) -> None:
-    """Every step can be repeated, so this also resumes. `workers` threads read the table for statistics.
+) -> bool:
+    """Every step can be repeated, so this also resumes. False if the study was finished, and is left so.
 
-    After each stage `reached` gets the summary so far and the table, so that figures can be drawn meanwhile.
+    `workers` threads read the table for statistics. After each stage `reached` gets the summary so far and
+    the table, so that figures can be drawn meanwhile.
     """
     has_table, start = _has_whole_table(folder, job), cache(partial(starting_optimum, job))
+    if has_table and folder.has_sound_summary():
+        folder.chunks.remove()
+        if not (folder.path / CSV).exists():
+            _stage_csv(folder, manifest)
+            folder.save()
+        return False
     with StoppableThreads(1) as beside:
         early = None
         if job.optimal_count and workers != 1 and not (has_table or folder.chunks.names()):
@@ -64,11 +71,16 @@ def complete_study(
         summary["ellipses"] = landing_ellipses(table, job.model.results.end_axes, ground)
     reached("statistics", summary | drivers, table)
     summary["perfect_sensors"] = miss_with_perfect_sensors(job, pool)
-    if CSV in table_files(manifest.cases):
-        with folder.staging(CSV) as scratch:
-            table.write_csv(scratch)
+    _stage_csv(folder, manifest)
     folder.stage({SUMMARY: (json.dumps(summary | drivers, indent=2) + "\n").encode()})
     folder.save()
+    return True
+
+
+def _stage_csv(folder: StudyFolder, manifest: Manifest) -> None:
+    if CSV in table_files(manifest.cases):
+        with folder.staging(CSV) as scratch:
+            folder.table().write_csv(scratch)
 
 
 def _identity(manifest: Manifest, job: StudyJob) -> dict[str, Any]:

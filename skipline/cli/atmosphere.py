@@ -27,7 +27,9 @@ def atmosphere(
     altitude_column: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="A name, or a number from 1.")
     ] = None,
-    density_column: Annotated[str | None, typer.Option(metavar="COLUMN", help="Likewise.")] = None,
+    density_column: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="A name, or a number from 1.")
+    ] = None,
     altitude_unit: Annotated[str | None, typer.Option(metavar="UNIT", help="Such as km, m or ft.")] = None,
     density_unit: Annotated[
         str | None, typer.Option(metavar="UNIT", help="Such as kg/m^3, g/cm^3 or slug/ft^3.")
@@ -72,7 +74,8 @@ def atmosphere(
     if as_json:
         print_json(fields | profile)
         return
-    fields.pop("notes", None)  # already shown, on standard error
+    for shown in ("notes", "unused_columns"):  # already, on standard error
+        fields.pop(shown, None)
     print_fields(fields, units, "Atmosphere")
     if profile:
         print_columns(profile, units, "Profile")

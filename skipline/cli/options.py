@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from guidance.runtime.errors import InputError
-from guidance.runtime.files import check_writable
+from guidance.runtime.files import check_apart, check_writable
 from skipline.fields import Units
 from skipline.units import is_everyday_unit
 from skipline.wording import quote
@@ -74,6 +74,7 @@ def check_flight_outputs(history: Path | None, track: Path | None) -> None:
         from skipline.maps import check_map_path
 
         check_map_path(track)
+    check_apart(history=history, track=track)
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, str]:

@@ -42,7 +42,8 @@ OptimalOption = Annotated[
     str | None,
     typer.Option(
         metavar="N|all",
-        help="Find the optimum of the first N cases; 0 for none.  [default: 200; 10 under limits]",
+        help="Find the optimum of the first N cases; 0 for none.  "
+        "[default: 200; 10 for a planar capsule with limits]",
     ),
 ]
 
@@ -90,11 +91,10 @@ def montecarlo(
             scheduler=scheduler,
             resume=resume,
             overwrite=overwrite,
+            end_map=end_map,
             units=units,
             progress=progress,
         )
-    if end_map:
-        study.save_map(end_map)
     _print_study(study, as_json, units)
 
 

@@ -62,8 +62,10 @@ def load_atmosphere(source: str | Path, **options: object) -> AtmosphereProfile:
     reading: dict[str, object] = {}
     if "file" in tree:
         tree, table = read_file(tree)
-        reading = {**table.reading, "notes": table.notes}
+        reading = {**table.reading, "unused_columns": list(table.unused_columns), "notes": table.notes}
     section = validated(AtmosphereSection, tree)
+    for oddity in section.oddities("the atmosphere", planet=None):
+        logger.warning("%s", oddity)
     settings = section.model_dump(exclude_none=True) | ({"rows": len(section.rows)} if section.rows else {})
     return AtmosphereProfile(settings | reading | _extent(section.build()), section)
 

@@ -11,6 +11,7 @@ from guidance.model.planar.problem import Limits
 from guidance.optimal.shooting.solver import Optimum, solve_optimum
 from guidance.optimal.sufficiency.evidence import Evidence, examine
 from guidance.runtime.errors import InputError
+from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from skipline.display import ShownWithPlot
 from skipline.plots.files import save_figure
 from skipline.scenario import BaseScenario, Scenario, load_capsule
@@ -26,6 +27,7 @@ class Certification(ShownWithPlot):
 
     summary: dict[str, Any]
     _evidence: Evidence = field(repr=False)
+    _inputs: frozenset[Path] = field(default_factory=inputs_so_far, repr=False, compare=False, kw_only=True)
 
     @property
     def passed(self) -> bool:
@@ -40,9 +42,11 @@ class Certification(ShownWithPlot):
 
     def save_plot(self, path: str | Path, *, units: str = "si") -> None:
         """Write `plot` as PNG, SVG or PDF."""
-        save_figure(self.plot(units=units), Path(path))
+        with guarding_inputs(self._inputs):
+            save_figure(self.plot(units=units), Path(path))
 
 
+@guarding_inputs()
 def certify(scenario: str | Path | BaseScenario = "lunar-return") -> Certification:
     """Solve for a planar capsule's least heat, and test that the path is a minimum.
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from guidance.runtime.errors import InputError
-from guidance.runtime.files import atomic_path, check_writable, followed
+from guidance.runtime.files import atomic_path, check_apart, check_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,8 +25,7 @@ def check_outputs(table: Path | None, plot: Path | None) -> None:
     check_writable(table)
     if plot:
         check_plot_path(plot)
-        if table and followed(table) == followed(plot):
-            raise InputError(f"cannot write both the table and the plot to {plot}; give each its own name")
+    check_apart(table=table, plot=plot)
 
 
 def save_figure(figure: "Figure", path: Path) -> None:

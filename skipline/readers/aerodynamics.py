@@ -2,24 +2,21 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
-from skipline.readers.columns import list_columns, picked_column
+from skipline.readers.columns import found_column, list_columns, picked_column
 from skipline.readers.headings import Quantity
-from skipline.readers.layout import read_table
-from skipline.readers.scales import stated_scale
-from skipline.readers.spellings import squeezed
+from skipline.readers.reading import Reading
 from skipline.readers.table import Table
 from skipline.units import Kind
 
 _NUMBER = Kind("a plain number", "", "", "1.3")
-_WORDS = "(?:trim(?:med)?|nominal|nom|total|printed|freestream|inf(?:inity|ty)?"
-_WORDS += "|nd|nondim(?:ensional)?|dimensionless|unitless)*"
+_WORDS = "trim(?:med)?|nominal|nom|total|printed|freestream|inf(?:inity|ty)?"
+_WORDS += "|nd|nondim(?:ensional)?|dimensionless|unitless"
 _COEFFICIENT = "coeff?(?:icient)?"
 _NAMES = {  # by the key that picks the column
     "mach_column": ("Mach number", "mach(?:number|no|num)?|ma?"),
@@ -30,78 +27,72 @@ _NAMES = {  # by the key that picks the column
         "(?:l(?:over|to|o|by)?d|cl(?:over)?cd|lift(?:to|over)?drag)(?:ratio)?",
     ),
 }
-COLUMN_KEYS = tuple(_NAMES)
+_QUANTITIES = {key: Quantity(label, _NUMBER, names, "(?!)", _WORDS) for key, (label, names) in _NAMES.items()}
 _LIKE_LIFT = re.compile(r"(?i)lift|normal|(?<![a-z])(?:c_?[lnz]|l\W?d)(?![a-z])")
 _AGREEMENT = 0.02  # between a ratio that is given and the one that the coefficients give
+_LEAST_LIFT = 0.01  # of the drag; a rolling moment is smaller
 
 
-def read_aerodynamics(path: Path, picks: Mapping[str, str]) -> tuple[Floats, list[str]]:
-    """Rows of Mach number, drag coefficient and lift coefficient, by rising Mach number; and notes."""
-    table = read_table(path, lambda heading: any(_is_named(heading, key) for key in _NAMES))
+def read_aerodynamics(path: Path, picks: Mapping[str, str]) -> Floats:
+    """Rows of Mach number, drag coefficient and lift coefficient, by rising Mach number."""
+    reading = Reading(path, lambda heading: any(one.is_named_by(heading) for one in _QUANTITIES.values()))
+    table = reading.table
     columns = {key: _column(table, key, picks.get(key)) for key in _NAMES}
     if "lift_to_drag_column" in picks and "lift_column" not in picks:
         columns["lift_column"] = None
     found = {key: column for key, column in columns.items() if column is not None}
-    for key in ("mach_column", "drag_column"):
-        if key not in found:
-            raise InputError(f"{path}: no {_NAMES[key][0]} column found ({list_columns(table)}); set {key}")
     if len(set(found.values())) < len(found):
         raise InputError(f"{path}: one column cannot hold two quantities; {list_columns(table)}")
-    values = {key: _numbers(table, key, column) for key, column in found.items()}
-    mach, drag, notes = values["mach_column"], values["drag_column"], list(table.notes)
+    values = {key: _numbers(reading, key, column, is_picked=key in picks) for key, column in found.items()}
+    mach, drag = values["mach_column"], values["drag_column"]
     for key, is_wrong, reason in (
         ("mach_column", mach < 0, "is negative"),
         ("drag_column", drag <= 0, "is not positive"),
     ):
         if is_wrong.any():
             raise table.fault(int(np.argmax(is_wrong)), found[key], reason)
-    rows = np.column_stack([mach, drag, _lift(table, found, values, notes)])
-    return _rising(table, found["mach_column"], rows), notes
+    lift = _lift(table, found, values, reading.doubts)
+    if "lift_column" in found and _has_moments(table) and 0 < np.abs(lift / drag).max() < _LEAST_LIFT:
+        reading.doubts.append(
+            f"{table.title(found['lift_column'])} is so small that it may be the rolling moment"
+        )
+    rows = _rising(table, found["mach_column"], np.column_stack([mach, drag, lift]))
+    reading.report()
+    return rows
 
 
-def _is_named(heading: str, key: str) -> bool:
-    """The whole heading must be understood, so one with a multiplier names nothing."""
-    return (
-        re.fullmatch(f"{_WORDS}(?:{_NAMES[key][1]}){_WORDS}", squeezed(re.sub(r"[([]1[])]", "", heading)))
-        is not None
-    )
+def _has_moments(table: Table) -> bool:
+    return any(re.match(r"(?i)c_?[mny](?![a-z])", heading) for heading in table.headings)
+
+
+def _is_rolling_moment(table: Table, heading: str) -> bool:
+    """A table that writes its forces in capitals keeps the small l for that."""
+    has_capitals = any(re.match(r"[Cc]_?[DLA](?![a-z])", other) for other in table.headings)
+    is_small = re.match(r"[Cc]_?l(?![a-z])", heading) is not None
+    has_lift = any(re.match(r"[Cc]_?L(?![a-z])", other) for other in table.headings)
+    return is_small and has_capitals and (has_lift or _has_moments(table))
 
 
 def _column(table: Table, key: str, pick: str | None) -> int | None:
     if pick is not None:
         return picked_column(table, pick, key)
-    columns = [column for column, heading in enumerate(table.headings) if _is_named(heading, key)]
-    if len(columns) > 1:
-        raise InputError(
-            f"{table.path}: {' and '.join(map(table.title, columns))} could each be "
-            f"the {_NAMES[key][0]}; set {key}"
-        )
-    return columns[0] if columns else None
+    quantity = _QUANTITIES[key]
+
+    def is_candidate(heading: str) -> bool:
+        is_understood = quantity.is_named_by(heading) and not quantity.meaning_of(heading).unknown
+        return is_understood and not _is_rolling_moment(table, heading)
+
+    if key.startswith("lift") and not any(map(is_candidate, table.headings)):
+        return None
+    return found_column(table, quantity, f"set {key}", [is_candidate])
 
 
-def _numbers(table: Table, key: str, column: int) -> Floats:
-    """These have no unit, so anything in the heading or around the table that may scale one is refused."""
-    label, names = _NAMES[key]
-    heading = table.headings[column]
-    if not _is_named(heading, key) and re.search(r"(?i)\d\d|[%*^]|\blog|\bln\b|\de[-+]?\d", heading):
-        raise InputError(f"{table.path}: {table.title(column)} seems to be scaled; give the {label} itself")
-    # To the readers of units, words that say there is none would speak of a ratio to something else.
-    remarks = [
-        re.sub(r"(?i)\bratios?\b|(?:non-?)?dimension(?:al|less)", "", remark) for remark in table.remarks
-    ]
-    headings = [
-        squeezed(heading) * _is_named(heading, key) if at == column else other
-        for at, other in enumerate(table.headings)
-    ]
-    plain = replace(table, remarks=remarks, headings=headings)
-    scale = stated_scale(
-        plain, Quantity(label, _NUMBER, names, "(?!)", _WORDS), column, f"give the {label} itself"
+def _numbers(reading: Reading, key: str, column: int, *, is_picked: bool) -> Floats:
+    quantity = _QUANTITIES[key]
+    fix = f"give the {quantity.label} itself, or set {key} if that is it"
+    return reading.plain_values(
+        quantity, column, reading.scale(quantity, column, fix, is_picked=is_picked), fix
     )
-    if scale.logarithm:
-        raise InputError(
-            f"{table.path}: {table.title(column)} seems to be a logarithm; give the {label} itself"
-        )
-    return table.numbers(column)
 
 
 def _lift(table: Table, found: Mapping[str, int], values: Mapping[str, Floats], notes: list[str]) -> Floats:
@@ -114,12 +105,22 @@ def _lift(table: Table, found: Mapping[str, int], values: Mapping[str, Floats], 
         return lift
     if ratio is not None:
         return ratio * drag
-    for column, heading in enumerate(table.headings):
-        if column not in found.values() and _LIKE_LIFT.search(heading):
-            raise InputError(
-                f"{table.path}: {table.title(column)} is not understood as the lift; "
-                "head it CL or L/D, or set lift_column or lift_to_drag_column"
-            )
+    unused = [column for column in range(len(table.headings)) if column not in found.values()]
+    doubts = [
+        (column, "is the rolling moment")
+        for column in unused
+        if _is_rolling_moment(table, table.headings[column])
+    ]
+    doubts += [
+        (column, "is not understood as the lift")
+        for column in unused
+        if _LIKE_LIFT.search(table.headings[column])
+    ]
+    for column, reason in doubts:
+        raise InputError(
+            f"{table.path} has no CL or L/D: {table.title(column)} {reason}; "
+            "head the lift's column so, or set lift_column or lift_to_drag_column"
+        )
     notes.append("it has no column CL or L/D, so the capsule has no lift")
     return 0 * drag
 

@@ -1,5 +1,6 @@
 """Density tables, as people have them."""
 
+import logging
 import math
 import re
 from dataclasses import dataclass
@@ -9,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from guidance.arrays import Floats
-from guidance.model.standard_atmospheres import geometric_altitude_m, us1976_density_kg_m3
+from guidance.model.standard_atmospheres import geometric_altitude_m
 from guidance.runtime.errors import InputError
 from skipline.readers.columns import found_column, picked_column
-from skipline.readers.density_rows import rising_order, rounded_top_scale_height_m
+from skipline.readers.comments import mentioned_units
+from skipline.readers.density_rows import profile_rows, rising_order, rounded_top_scale_height_m
 from skipline.readers.headings import Quantity, Scale
-from skipline.readers.layout import read_table
-from skipline.readers.scales import given_scale, scaled_numbers, stated_scale
+from skipline.readers.known_air import MEAN_AIRS, misfit
+from skipline.readers.reading import Reading
 from skipline.readers.spellings import spelled_unit, squeezed
 from skipline.readers.table import Table
 from skipline.units import DENSITY, LENGTH, MAX_TABLE_ALTITUDE_M
@@ -23,6 +25,9 @@ from skipline.wording import quote
 
 SCALE_HEIGHTS_M = (500.0, 500e3)  # outside these, no planet's air: a unit or a column is wrong
 EARTH_MISFIT = math.log(1.5)  # a table nearer than this to the standard is Earth's air
+MENTIONED_MISFIT = math.log(
+    3
+)  # from a planet's mean: so near, it bears out the units that a comment mentions
 
 _ALTITUDE = Quantity(
     "altitude",
@@ -48,6 +53,8 @@ _GRAM_UNITS = {
     "densav|denslo|denshi|denstot|densmean|denspert": "kg/m^3",
 }
 
+logger = logging.getLogger("skipline")
+
 
 @dataclass(frozen=True)
 class DensityTable:
@@ -57,8 +64,9 @@ class DensityTable:
     density_kg_m3: Floats
     geopotential: bool
     reading: dict[str, str]  # altitude_column, altitude_unit, density_column, density_unit
-    notes: list[str]  # all that was inferred or skipped
+    notes: list[str]  # all that was inferred, skipped or doubted
     top_scale_height_m: float | None = None  # for the air above, if the last rows are too rounded to give it
+    unused_columns: tuple[str, ...] = ()
 
 
 def read_density_table(
@@ -69,26 +77,28 @@ def read_density_table(
     altitude_unit: str | None = None,
     density_unit: str | None = None,
     geopotential: bool | None = None,
+    profile: int | None = None,
 ) -> DensityTable:
     """Columns are names, or numbers from 1. Options given here overrule what the file says."""
-    table = read_table(path, lambda heading: _ALTITUDE.is_named_by(heading) or _DENSITY.is_named_by(heading))
-    notes = list(table.notes)
+    reading = Reading(path, lambda heading: _ALTITUDE.is_named_by(heading) or _DENSITY.is_named_by(heading))
+    table, notes = reading.table, list[str]()
     columns = _choose_columns(table, altitude_column, density_column, notes)
-    heights = _scale(table, _ALTITUDE, columns[0], altitude_unit, notes)
-    masses = _scale(table, _DENSITY, columns[1], density_unit, notes)
+    heights = _scale(reading, _ALTITUDE, columns[0], altitude_unit, altitude_column, notes)
+    masses = _scale(reading, _DENSITY, columns[1], density_unit, density_column, notes)
     if heights.logarithm:
         raise InputError(
             f"{path}: {table.title(columns[0])} seems to be a logarithm; give the altitude itself"
         )
-    densities = scaled_numbers(table, columns[1], masses)
+    densities = reading.numbers(columns[1], masses)
     resolution = 0.0 if masses.logarithm else table.resolution(columns[1])
-    order = rising_order(table, columns, densities, resolution, notes)
-    profile = table.numbers(columns[0])[order], densities[order]
-    height_unit, mass_unit = _complete_units(table, columns, profile, (heights.unit, masses.unit), notes)
-    height_m = table.numbers(columns[0], LENGTH.multiple(height_unit))
+    rows = profile_rows(table, columns, profile, reading.doubts)
+    order = rising_order(table, columns, rows, densities, resolution, notes)
+    numbers = table.numbers(columns[0])[order], densities[order]
+    height_unit, mass_unit = _complete_units(table, columns, numbers, (heights.unit, masses.unit), notes)
+    height_m = reading.values(_ALTITUDE, columns[0], Scale(height_unit))
     order = _within_reach(table, height_m, order, notes)
     height_m = height_m[order]
-    density_kg_m3 = scaled_numbers(table, columns[1], masses, DENSITY.multiple(mass_unit))[order]
+    density_kg_m3 = reading.values(_DENSITY, columns[1], masses._replace(unit=mass_unit))[order]
     _check_scale_height(table, height_m, density_kg_m3)
     if density_unit is None:
         _check_multiplier(table, columns[1], mass_unit, height_m, densities[order])
@@ -97,12 +107,14 @@ def read_density_table(
     top_m = rounded_top_scale_height_m(
         height_m, density_kg_m3, resolution * DENSITY.multiple(mass_unit), notes
     )
-    if masses.logarithm:
-        notes.append(f"reading {table.title(columns[1])} as {masses.logarithm} of the density in {mass_unit}")
     names = [table.headings[column] or str(column + 1) for column in columns]
-    reading = {"altitude_column": names[0], "altitude_unit": height_unit}
-    reading |= {"density_column": names[1], "density_unit": mass_unit}
-    return DensityTable(height_m, density_kg_m3, geopotential, reading, notes, top_m)
+    read = {"altitude_column": names[0], "altitude_unit": height_unit}
+    read |= {"density_column": names[1], "density_unit": mass_unit}
+    reading.report()
+    for note in notes:
+        logger.info("%s: %s", path.name, note)
+    notes = [*reading.doubts, *notes]
+    return DensityTable(height_m, density_kg_m3, geopotential, read, notes, top_m, tuple(reading.unused()))
 
 
 def _how_to_set(*keys: str) -> str:
@@ -130,11 +142,15 @@ def _column(table: Table, quantity: Quantity, given: str | None) -> int:
     return found_column(table, quantity, f"{_how_to_set(key)} to a name or number", is_geometric)
 
 
-def _scale(table: Table, quantity: Quantity, column: int, given: str | None, notes: list[str]) -> Scale:
+def _scale(
+    reading: Reading, quantity: Quantity, column: int, given: str | None, pick: str | None, notes: list[str]
+) -> Scale:
     key = f"{quantity.label}_unit"
     if given is None:
-        scale = stated_scale(table, quantity, column, _how_to_set(key))
-        return scale if scale.unit else scale._replace(unit=_gram_unit(table, quantity, column, notes))
+        scale = reading.scale(quantity, column, _how_to_set(key), is_picked=pick is not None)
+        return (
+            scale if scale.unit else scale._replace(unit=_gram_unit(reading.table, quantity, column, notes))
+        )
     given = spelled_unit(quantity.kind, given) or given
     try:
         quantity.kind.multiple(given)
@@ -143,7 +159,7 @@ def _scale(table: Table, quantity: Quantity, column: int, given: str | None, not
         raise InputError(
             f"{key} = {quote(given)} is not a unit of {quantity.kind.name}; try {example}"
         ) from None
-    return given_scale(table, quantity, column, given, notes)
+    return reading.scale(quantity, column, _how_to_set(key), given, is_picked=pick is not None)
 
 
 def _gram_unit(table: Table, quantity: Quantity, column: int, notes: list[str]) -> str | None:
@@ -171,7 +187,7 @@ def _within_reach(table: Table, height_m: Floats, order: list[int], notes: list[
 def _check_multiplier(table: Table, column: int, unit: str, height_m: Floats, numbers: Floats) -> None:
     """A multiplier may be left over from before the numbers were converted."""
     bare = unit.partition(" ")[2] if unit[0].isdigit() else None
-    if bare and _misfit(height_m, numbers * DENSITY.factor(bare)) < EARTH_MISFIT:
+    if bare and misfit(height_m, numbers * DENSITY.factor(bare)) < EARTH_MISFIT:
         raise InputError(
             f"{table.path}: {table.title(column)} is said to be scaled, in {unit}, but its numbers are "
             f"Earth's air in {bare}; {_how_to_set('density_unit')}"
@@ -195,31 +211,41 @@ def _complete_units(
             f"so it seems to be a ratio; {_how_to_set('density_unit')} "
             'to the density there, as in "1.225 kg/m^3"'
         )
+    unstated = [index for index, unit in enumerate(stated) if not unit]
+    titles = " and ".join(table.title(columns[index]) for index in unstated)
+    mentioned = [
+        [unit] if unit else mentioned_units(table, each)
+        for unit, each in zip(stated, (_ALTITUDE, _DENSITY), strict=True)
+    ]
+    for pair, planet in product(product(*mentioned), MEAN_AIRS):
+        if (
+            misfit(heights * LENGTH.multiple(pair[0]), densities * DENSITY.multiple(pair[1]), planet)
+            < MENTIONED_MISFIT
+        ):
+            taken = " and ".join(pair[index] for index in unstated)
+            notes.append(f"for {titles} a comment mentions {taken}, which fits the air of {planet.title()}")
+            return pair[0], pair[1]
     height_units = [height_unit] if height_unit else ["km", "m", "ft", "kft"]
     mass_units = [mass_unit] if mass_unit else ["kg/m^3", "g/cm^3", "slug/ft^3"]
     (best, units), (second, _), *_ = sorted(
-        (_misfit(heights * LENGTH.multiple(pair[0]), densities * DENSITY.multiple(pair[1])), pair)
+        (misfit(heights * LENGTH.multiple(pair[0]), densities * DENSITY.multiple(pair[1])), pair)
         for pair in product(height_units, mass_units)
     )
-    unstated = [index for index, unit in enumerate((height_unit, mass_unit)) if not unit]
-    titles = " and ".join(table.title(columns[index]) for index in unstated)
     if best > EARTH_MISFIT or second < math.log(3):
         keys = [("altitude_unit", "density_unit")[index] for index in unstated]
+        unclear = {
+            remark
+            for index in unstated
+            for remark in mentioned_units(table, (_ALTITUDE, _DENSITY)[index]).values()
+        }
+        though = f", as {quote(min(unclear))} is not understood to its last word" if unclear else ""
         raise InputError(
-            f'{table.path}: no unit is given for {titles}; write headings such as "altitude (km)" and '
-            f'"density (kg/m^3)", or {_how_to_set(*keys)}'
+            f"{table.path}: no unit is given for {titles}{though}; "
+            f'write headings such as "altitude (km)" and "density (kg/m^3)", or {_how_to_set(*keys)}'
         )
     inferred = " and ".join(units[index] for index in unstated)
     notes.append(f"no unit is given for {titles}; inferred {inferred}, the only choice that fits Earth's air")
     return units
-
-
-def _misfit(altitude_m: Floats, density_kg_m3: Floats) -> float:
-    """The median of |ln(density / standard density)| below 100 km; infinite if too little lies there."""
-    low = (altitude_m >= 0) & (altitude_m <= 100e3)
-    if not low.any() or np.ptp(altitude_m[low]) < 20e3:
-        return math.inf
-    return float(np.median(np.abs(np.log(density_kg_m3[low] / us1976_density_kg_m3(altitude_m[low])))))
 
 
 def _check_scale_height(table: Table, height_m: Floats, density_kg_m3: Floats) -> None:
@@ -241,8 +267,8 @@ def _is_geopotential(
     if _GEOPOTENTIAL.search(squeezed(table.headings[column])):
         notes.append(f"converting {table.title(column)} from geopotential to geometric altitude")
         return True
-    if _misfit(geometric_altitude_m(height_m), density_kg_m3) < min(
-        1e-3, 0.1 * _misfit(height_m, density_kg_m3)
+    if misfit(geometric_altitude_m(height_m), density_kg_m3) < min(
+        1e-3, 0.1 * misfit(height_m, density_kg_m3)
     ):
         sign = "the densities are those of US Standard 1976 at geopotential heights"
     elif any("geopotential" in remark.lower() for remark in table.remarks):

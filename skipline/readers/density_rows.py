@@ -1,25 +1,63 @@
 """Which rows of a density table count, and what its rounded top says of the air above."""
 
 import math
+import re
 
 import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
 from skipline.readers.table import Table
+from skipline.wording import quote
 
 LARGEST_RISE = 2.0  # from one row to the next higher; more is a slip of the exponent or a cut-off line
+WAVY_KG_M3, LARGEST_WAVY_RISE = 1e-7, 8.0  # in air this thin, Mars-GRAM's waves make rises of 4
 FEW_DIGITS = 100  # a density below this many of its last decimal place has two digits or one
 SLOPE_TOLERANCE = 0.1  # the share of the top's slope that rounding may account for
 
 
+def profile_rows(table: Table, columns: tuple[int, int], chosen: int | None, doubts: list[str]) -> list[int]:
+    """Monte Carlo output gives one profile after another, each from the same first altitude."""
+    heights, densities = (table.numbers(column) for column in columns)
+    starts = np.flatnonzero(heights == heights[0])
+    is_whole = np.diff(starts, append=len(heights)).min() > 1
+    profiles = np.split(np.arange(len(heights)), starts[1:] if is_whole else [])
+    numbers = f"profile to a number from 1 to {len(profiles)}"
+    if chosen is not None:
+        if not 1 <= chosen <= len(profiles):
+            raise InputError(f"{table.path} has no profile {chosen}; set {numbers}")
+        return list(profiles[chosen - 1])
+    if len(profiles) > 1 and len(set(zip(heights, densities, strict=True))) > len(set(heights)):
+        raise InputError(
+            f"{table.path} holds {len(profiles)} profiles of {table.title(columns[1])}; set {numbers}"
+        )
+    perturbed = [
+        heading
+        for column, heading in enumerate(table.headings)
+        if re.search("(?i)pert|tot", heading) and re.search("(?i)den|rho", heading)
+        if len(set(zip(heights, table.cells(column), strict=True))) > len(set(heights))
+    ]
+    if len(profiles) > 1:
+        pick = quote(perturbed[0]) if perturbed else "their column"
+        doubts.append(
+            f"it holds {len(profiles)} profiles, and {table.title(columns[1])} is the mean that they share; "
+            f"to fly a perturbed one, set density_column to {pick} and {numbers}"
+        )
+    return list(range(len(heights)))
+
+
 def rising_order(
-    table: Table, columns: tuple[int, int], densities: Floats, resolution: float, notes: list[str]
+    table: Table,
+    columns: tuple[int, int],
+    rows: list[int],
+    densities: Floats,
+    resolution: float,
+    notes: list[str],
 ) -> list[int]:
     """The rows from the lowest up, each height once. `resolution` is the densities' last decimal place."""
     height_column, density_column = columns
     heights = table.numbers(height_column)
-    rows = np.argsort(heights, kind="stable").tolist()
+    rows = sorted(rows, key=heights.__getitem__)
     nonzero = len(np.trim_zeros(densities[rows], "b"))
     if 1 < nonzero < len(rows) and 0 < densities[rows[nonzero - 1]] < FEW_DIGITS * resolution:
         notes.append(
@@ -36,7 +74,8 @@ def rising_order(
                 continue
             reason = f"repeats line {table.rows[order[-1]].line} with another density; keep one profile"
             raise table.fault(row, height_column, reason)
-        if order and densities[row] > LARGEST_RISE * densities[order[-1]]:
+        largest_rise = LARGEST_WAVY_RISE if densities[row] < WAVY_KG_M3 else LARGEST_RISE
+        if order and densities[row] > largest_rise * densities[order[-1]]:
             reason = f"is far denser than the air below it (line {table.rows[order[-1]].line}); check both"
             raise table.fault(row, density_column, reason)
         order.append(row)

@@ -1,6 +1,5 @@
 """Lists of entry states, for `--entries`."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,10 +10,10 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
+from skipline.readers import senses
 from skipline.readers.columns import found_column, picked_column
-from skipline.readers.headings import Quantity
-from skipline.readers.layout import read_table
-from skipline.readers.scales import given_scale, scaled_numbers, stated_scale
+from skipline.readers.headings import Quantity, Scale
+from skipline.readers.reading import Reading
 from skipline.readers.spellings import spelled_unit, squeezed
 from skipline.readers.table import Table
 from skipline.units import ANGLE, LENGTH, MAX_ALTITUDE_M, MAX_SPEED_M_S, SPEED
@@ -28,10 +27,10 @@ QUALIFIERS = "entry|initial|init|ei|interface|atentry|atei|0"
 _FRAMES = {
     "inertial": "inertial|inert|eci|j2000",
     "relative": "(?:earth|planet|mars|air|atmosphere|atmospheric|surface)?rel(?:ative)?"
-    "|ecef|(?:earth|planet)fixed",
+    "(?:to(?:the)?(?:earth|planet|mars|air|atmosphere|surface|ground))?|ecef|(?:earth|planet)fixed",
 }
 VERTICALS = "(?:geo|planeto|areo|topo)?(?:detic|centric)|(?:geo|planeto|areo)graphic|geometric"
-MOTION = "|".join([*_FRAMES.values(), VERTICALS])
+MOTION = "|".join([*_FRAMES.values(), VERTICALS, "frame|horizon"])
 
 
 class EntryField(NamedTuple):
@@ -56,13 +55,22 @@ MOTION_FIELDS = (
     ),
     EntryField(
         "flight_path_angle",
-        Quantity("flight-path angle", ANGLE, _ANGLE_NAMES, "(?!)", QUALIFIERS, MOTION),
+        Quantity(
+            "flight-path angle", ANGLE, _ANGLE_NAMES, "(?!)", QUALIFIERS, f"{MOTION}|descending", senses.CLIMB
+        ),
         -90.0,
         90.0,
     ),
     EntryField(
         "altitude",
-        Quantity("altitude", LENGTH, "altitude|alt|height", "h", QUALIFIERS, VERTICALS),
+        Quantity(
+            "altitude",
+            LENGTH,
+            "altitude|alt|height",
+            "h",
+            QUALIFIERS,
+            f"{VERTICALS}|wgs84|above(?:the)?(?:reference)?(?:ellipsoid|surface|sealevel)|msl",
+        ),
         1e3,
         MAX_ALTITUDE_M,
     ),
@@ -70,8 +78,6 @@ MOTION_FIELDS = (
 LABEL_KEY = "case"
 _LABEL = re.compile("(?:case|run)(?:id|no|number|name)?|label|name|id")
 _SUMMARY = re.compile("(?:grand|sub)?totals?|sum|average")
-
-logger = logging.getLogger("skipline")
 
 
 @dataclass(frozen=True)
@@ -82,25 +88,24 @@ class EntryList:
 
 
 def read_entries(path: str | Path, columns: EntryColumns | None = None) -> EntryList:
-    """Columns for speed, flight-path angle and altitude, each with its unit. Others are ignored."""
-    table = read_table(Path(path), _is_known)
+    """Columns for speed, flight-path angle and altitude, each with its unit. Others are named as unused."""
+    reading = Reading(Path(path), _is_known)
+    table = reading.table
     picked, units = picks(table, columns or {}, MOTION_FIELDS)
-    notes = list(table.notes)
     chosen = choose_columns(table, picked, MOTION_FIELDS)
     frame = _frame(
         table,
         chosen[0],
         chosen[1],
-        notes,
+        reading.doubts,
         is_picked=picked.keys() >= {field.key for field in MOTION_FIELDS[:2]},
     )
     states = [
-        values_in(table, field, column, units.get(field.key), notes)
+        values_in(reading, field, column, scale_of(reading, field, column, picked, units))
         for field, column in zip(MOTION_FIELDS, chosen, strict=True)
     ]
-    labels = labels_in(table, picked.get(LABEL_KEY))
-    for note in notes:
-        logger.warning("%s: %s", table.path.name, note)
+    labels = labels_in(reading, picked.get(LABEL_KEY))
+    reading.report(unused_matter=True)
     return EntryList(np.column_stack(states), labels, frame)
 
 
@@ -186,26 +191,32 @@ def _frame(table: Table, speed: int, angle: int, notes: list[str], *, is_picked:
     return frames.pop() if frames else None
 
 
-def values_in(table: Table, field: EntryField, column: int, given: str | None, notes: list[str]) -> Floats:
-    quantity, kind = field.quantity, field.quantity.kind
-    examples = [f'"{quantity.label} ({unit})"' for unit in [kind.unit, *kind.factors][:2]]
-    fix = f"head it as in {' or '.join(examples)}, or give --entry-column {field.key}={column + 1}:UNIT"
-    if given is None:
-        scale = stated_scale(table, quantity, column, fix)
-    else:
+def _how_to_state(field: EntryField, column: int) -> str:
+    label, kind = field.quantity.label, field.quantity.kind
+    examples = [f'"{label} ({unit})"' for unit in [kind.unit, *kind.factors][:2]]
+    return f"head it as in {' or '.join(examples)}, or give --entry-column {field.key}={column + 1}:UNIT"
+
+
+def scale_of(
+    reading: Reading, field: EntryField, column: int, picked: Mapping[str, int], units: Mapping[str, str]
+) -> Scale:
+    kind, given = field.quantity.kind, units.get(field.key)
+    if given is not None:
         given = spelled_unit(kind, given) or given
         try:
             kind.multiple(given)
         except InputError as error:
             raise InputError(f"the entry column {field.key}: {error}") from None
-        scale = given_scale(table, quantity, column, given, notes)
-    if scale.unit is None:
-        raise InputError(f"{table.path}: no unit is given for {table.title(column)}; {fix}")
-    if scale.logarithm:
-        raise InputError(
-            f"{table.path}: {table.title(column)} seems to be a logarithm; give the values themselves"
-        )
-    values = scaled_numbers(table, column, scale, kind.multiple(scale.unit))
+    return reading.scale(
+        field.quantity, column, _how_to_state(field, column), given, is_picked=field.key in picked
+    )
+
+
+def values_in(reading: Reading, field: EntryField, column: int, scale: Scale) -> Floats:
+    table, kind = reading.table, field.quantity.kind
+    values = reading.plain_values(field.quantity, column, scale, _how_to_state(field, column))
+    if scale.sense and not scale.sense.is_own and field.high > 180:
+        values = (values + 180) % 360 - 180 if field.key == "longitude" else values % 360
     outside = (values <= field.low) | (values >= field.high)
     if outside.any():
         bounds = f"{field.low:,.0f} and {field.high:,.0f} {kind.unit}"
@@ -216,16 +227,17 @@ def values_in(table: Table, field: EntryField, column: int, given: str | None, n
     if unusual:
         first, more = unusual[0], f" (and in {len(unusual) - 1:,} more of its rows)" * (len(unusual) > 1)
         problem = objection(f"entry.{field.key}", values[first], kind)
-        notes.append(f"line {table.rows[first].line}{more}, {table.title(column)}: {problem}")
+        reading.doubts.append(f"line {table.rows[first].line}{more}, {table.title(column)}: {problem}")
     return values
 
 
-def labels_in(table: Table, picked: int | None) -> tuple[str, ...] | None:
+def labels_in(reading: Reading, picked: int | None) -> tuple[str, ...] | None:
+    table = reading.table
     named = (column for column, heading in enumerate(table.headings) if _LABEL.fullmatch(squeezed(heading)))
     column = next(named, None) if picked is None else picked
     if column is None:
         return None
-    labels = table.cells(column)
+    labels, reading.taken[column] = table.cells(column), "the label"
     if _SUMMARY.fullmatch(squeezed(labels[-1])):
         raise table.fault(len(labels) - 1, column, "looks like a summary, not an entry; remove the row")
     return tuple(labels)

@@ -1,47 +1,44 @@
-"""What a column's heading says: which quantity it holds, and in which unit."""
+"""What a column's heading says, to its last word: its quantity, its unit and the way it counts."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from guidance.runtime.errors import InputError
-from skipline.readers.spellings import (
-    POWER_OF_TEN,
-    SPELLINGS,
-    find_multiple,
-    spelled_unit,
-    split_logarithm,
-    squeezed,
-    with_units_joined,
-)
-from skipline.units import Kind
-from skipline.wording import quote
+from skipline.readers.senses import Sense, Senses, with_signs_in_words
+from skipline.readers.spellings import FACTOR, SPELLINGS, split_logarithm, split_multiple, squeezed
+from skipline.units import ANGLE, Kind
 
 _BRACKETS = re.compile(r"[([{]([^])}]*)[])}]")
-_LOOSE_POWER = re.compile(r"\s*\^\s*(?:\{([-+]?\d+)}|([-+]?\d))")  # m^{3} and m ^ 3
-_FACTOR = re.compile(
-    rf"""(?ix) [x*/\u00d7]?\s*{POWER_OF_TEN}
-    | (?:(?<![a-z])x|(?<!\*)\*(?!\*)|[/\u00d7]|x(?=10|1e))\s*\d[\d.]*(?:e[-+]?\d+)?
-    | (?<![a-z\d^*/.-])(?!0(?![.\d])|(?:19|20)\d\d\b)\d[\d.]*(?:e[-+]?\d+)?
-    | (?<![a-z])e[-+]?\d+ | (?<=\d)e[-+]?\d+
-    | (?<![a-z])(?:thousand|hundred|million|scaled|multipl|divided|times|offset)[a-z]*
-    | \((?:milli|micro|kilo|dB)\)"""
-)
-_RATIO = re.compile(
-    r"(?i)%|(?<![a-z])(?:ratio|sigma|\u03c3|percent|pct|fraction|normali[sz]ed|norm)(?![a-z])"
+_ARITHMETIC = re.compile(r"%|(?<!\*)[*/\u00d7]\s*\d|(?<!\w)1\s*/")  # squeezing would hide it
+_LONGEST = 120  # letters; any more is prose
+# Beside a name they change nothing, though "ReferenceDensity" is another column than "Density".
+_PROVENANCE = (
+    "measured|counted|observed|model(?:l?ed)?|simulated|computed|calculated|estimated|reconstructed"
+    "|predicted|nominal|true|actual|standard|reference|data|values?|si|units?|signed|decimal|0(?:to)?360"
+    r"|180(?:to)?180|90(?:to)?90|us(?:sa)?(?:19)?76|(?:nrl)?msise?\d{0,2}|(?:earth|mars)?gram|mcd|wgs84"
+    r"|(?:19|20)\d\d|mean|average|magnitude|ellipsoidal|(?:from)?localhorizon(?:tal)?"
 )
 
 
 class Scale(NamedTuple):
-    """How a column's numbers give its quantity."""
+    """How a column's numbers give its quantity. None is what is not stated."""
 
-    unit: str | None  # with any multiplier, as in "1e-3 kg/m^3"; None if it is not stated
+    unit: str | None = None  # with any multiplier, as in "1e-3 kg/m^3"
     logarithm: str | None = None  # "log10", "ln", or "log" for an unknown base
+    sense: Sense | None = None
 
 
-@dataclass(frozen=True)
+class Meaning(NamedTuple):
+    scale: Scale
+    is_named: bool
+    unknown: list[str]  # the parts of the text that are not understood
+
+
+@dataclass(frozen=True, eq=False)
 class Quantity:
-    """A column that a reader looks for. The last four fields are patterns for squeezed text."""
+    """A column that a reader looks for. The four texts are patterns for squeezed text."""
 
     label: str
     kind: Kind
@@ -49,82 +46,93 @@ class Quantity:
     symbols: str  # short names that other quantities have too, so that a full name goes first
     qualifiers: str  # words that change nothing
     frames: str = "(?!)"  # words that say what it is measured from; a heading without one goes first
+    senses: Senses = field(default_factory=dict)
+    points: str = ""  # of the compass, that its values may have
 
     def is_named_by(self, heading: str) -> bool:
-        return self._match(heading, f"{self.names}|{self.symbols}") is not None
+        return self._is_named(heading, f"{self.names}|{self.symbols}", self.frames)
 
     def is_named_in_full_by(self, heading: str) -> bool:
-        return self._match(heading, self.names) is not None
+        return self._is_named(heading, self.names, self.frames)
 
     def has_frame(self, heading: str) -> bool:
-        return self._match(heading, f"{self.names}|{self.symbols}", self.qualifiers) is None
+        return not self._is_named(heading, f"{self.names}|{self.symbols}", "(?!)")
 
-    def is_scaled(self, heading: str) -> bool:
-        return bool(split_logarithm(heading)[1] or _FACTOR.search(_BRACKETS.sub("", heading)))
+    def meaning_of(self, text: str, more_words: str = "(?!)") -> Meaning:
+        text, logarithm, multiple = self._plain(text)
+        found: list[object] = []
+        unknown = []
+        for part in _BRACKETS.findall(text):
+            words = self._aside(part, more_words)
+            found += words or []
+            unknown += [part.strip()] * (words is None)
+        outside = _BRACKETS.sub(" ", text).strip()
+        # Of a name that is not known, as in "level_km", the end may still be.
+        for start in (mark.end() for mark in re.finditer(r"^|[\s_,]+|$", outside)):
+            if (words := _words(self, outside[start:], f"{self.symbols}|{more_words}")) is not None:
+                found += words
+                unknown += [outside[:start].strip(" _,")] * (start > 0)
+                break
+        units = list(dict.fromkeys(word for word in found if isinstance(word, str)))
+        senses = list(dict.fromkeys(word for word in found if isinstance(word, Sense)))
+        if len(units) > 1 or len(senses) > 1:
+            return Meaning(Scale(None, logarithm), False, [text])
+        unit = f"{multiple}{units[0]}" if units else None
+        return Meaning(Scale(unit, logarithm, senses[0] if senses else None), self in found, unknown)
 
-    def scale_in(self, heading: str) -> Scale:
-        """The error, for a heading that is not understood, is the end of a sentence about the column."""
-        heading, logarithm = split_logarithm(_LOOSE_POWER.sub(r"^\1\2", heading))
-        joined = with_units_joined(heading)
-        if multiple := find_multiple(self.kind, joined):
-            heading = joined[: multiple.start] + joined[multiple.end :]
-        if _FACTOR.search(heading):
-            raise InputError("seems to be scaled")
-        over_itself = rf"(?i)/\s*(?:{self.names})"
-        if _RATIO.search(heading) or re.search(over_itself, heading):
-            raise InputError("seems to be a ratio")
-        unit = self._unit_in(heading)
-        if multiple and unit not in (None, multiple.unit):
-            raise InputError("seems to be scaled")
-        return Scale(multiple.text if multiple else unit, logarithm)
+    def _aside(self, text: str, more_words: str) -> list[object] | None:
+        if re.fullmatch(rf"\d|{self.symbols}", squeezed(text)) and not _words(self, text, more_words):
+            return []  # the column's symbol, or a footnote's mark
+        if (words := _words(self, text, more_words)) is not None:
+            return words
+        try:
+            self.kind.factor(text)
+        except InputError:
+            return None
+        return [text.strip()]
 
-    def _unit_in(self, heading: str) -> str | None:
-        asides = [aside for aside in _BRACKETS.findall(heading) if not self._is_qualifier(aside)]
-        outside = list(filter(None, map(self._spelled, self._endings(heading))))[:1]
-        units = list(dict.fromkeys([*filter(None, map(self._spelled, asides)), *outside]))
-        if len(units) > 1:
-            raise InputError(f"is in {units[0]}, but its heading also says {units[1]}")
-        if units:
-            return units[0]
-        for aside in asides:
-            try:
-                self.kind.factor(aside)
-            except InputError:
-                raise InputError(f"has {quote(aside)}, which is not a unit of {self.kind.name}") from None
-            return str(aside)
-        return None
+    def _plain(self, text: str) -> tuple[str, str | None, str]:
+        """The text in words that survive squeezing; its logarithm; and its multiplier, as in "1e3 "."""
+        text, logarithm = split_logarithm(re.sub(r"\s*\^\s*(?:\{([-+]?\d+)}|([-+]?\d))", r"^\1\2", text))
+        text, multiple = split_multiple(self.kind, text)
+        if self.kind is ANGLE:
+            text = with_signs_in_words(
+                text, has_points=any("north" in each or "east" in each for each in self.senses.values())
+            )
+        return text, logarithm, multiple
 
-    def _spelled(self, text: str) -> str | None:
-        """The unit in a text such as "geopotential km"."""
-        words = f"(?:{self.qualifiers}|{self.frames}|in|units?|of)*"
-        spellings = SPELLINGS.get(self.kind, {}).items()
-        return next(
-            (
-                unit
-                for unit, pattern in spellings
-                if re.fullmatch(f"{words}(?:{pattern}){words}", squeezed(text))
-            ),
-            None,
+    def _is_named(self, heading: str, names: str, frames: str) -> bool:
+        """A scaled column counts as named, so that it is refused for that."""
+        bare = _BRACKETS.sub("", self._plain(heading)[0])
+        words = f"(?:{'|'.join([self.qualifiers, frames, *self.senses.values()])})*"
+        units = "|".join(SPELLINGS.get(self.kind, {}).values())
+        pattern = f"{words}(?:{names}){words}(?:(?:in)?(?:units)?(?:of)?(?:{units}))?{words}"
+        return "%" not in bare and any(
+            re.fullmatch(pattern, squeezed(text)) for text in (bare, FACTOR.sub("", bare))
         )
 
-    def _match(self, heading: str, names: str, qualifiers: str | None = None) -> re.Match[str] | None:
-        bare = _BRACKETS.sub("", split_logarithm(heading)[0])
-        if "%" in bare:
-            return None
-        words = f"(?:{qualifiers or f'{self.qualifiers}|{self.frames}'})*"
-        units = "|".join(SPELLINGS.get(self.kind, {}).values())
-        pattern = f"{words}(?:{names}){words}(?:(?:in)?(?:units)?(?:of)?(?P<unit>{units}))?{words}"
-        # A free-standing number alone is no factor: "density 2" is another column than "density".
-        unscaled = _FACTOR.sub(lambda match: match[0] if re.fullmatch(r"\d{1,2}", match[0]) else "", bare)
-        return re.fullmatch(pattern, squeezed(bare)) or re.fullmatch(pattern, squeezed(unscaled))
 
-    def _is_qualifier(self, text: str) -> bool:
-        words = f"(?:{self.qualifiers}|{self.frames}|{self.names}|{self.symbols})*"
-        return not spelled_unit(self.kind, text) and re.fullmatch(words, squeezed(text)) is not None
+def _words(quantity: Quantity, text: str, more_words: str) -> list[object] | None:
+    """The units, senses and names of which a text is wholly made; None if anything else is in it."""
+    units = SPELLINGS.get(quantity.kind, {})
+    vocabulary: list[tuple[object, str]] = [
+        *((unit, f"(?:in)?(?:units?)?(?:of)?(?:{pattern})") for unit, pattern in units.items()),
+        *quantity.senses.items(),
+        (quantity, quantity.names),
+        (None, f"{quantity.qualifiers}|{quantity.frames}|{_PROVENANCE}|{more_words}"),
+    ]
+    patterns = [(meaning, re.compile(pattern)) for meaning, pattern in vocabulary]
 
-    def _endings(self, heading: str) -> list[str]:
-        """Where a unit outside brackets may stand: "Hgtkm", "Level, km", "level_km"."""
-        if match := self._match(heading, f"{self.names}|{self.symbols}"):
-            return [match["unit"] or ""]
-        heading = with_units_joined(heading)
-        return [heading[mark.end() :] for mark in re.finditer(r"^|[\s_,]", heading)]
+    @cache
+    def split(rest: str) -> list[object] | None:
+        for end in range(len(rest), 0, -1):  # the longest word first
+            for meaning, pattern in patterns:
+                if pattern.fullmatch(rest, 0, end) and (others := split(rest[end:])) is not None:
+                    return [meaning, *others]
+        return None if rest else []
+
+    letters = squeezed(text)
+    words = None if _ARITHMETIC.search(text) or len(letters) > _LONGEST else split(letters)
+    if words is None or sum(isinstance(word, str) for word in words) > 1:  # "mm" is not "m" twice
+        return None
+    return [word for word in words if word is not None]

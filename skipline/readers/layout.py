@@ -6,10 +6,17 @@ from itertools import pairwise
 from pathlib import Path
 
 from guidance.runtime.errors import InputError
-from skipline.readers.legends import label_beside, legend_entry, numbered_legend, pds_headings
+from skipline.readers.legends import (
+    label_beside,
+    legend_entry,
+    numbered_legend,
+    pds_headings,
+    tecplot_headings,
+)
 from skipline.readers.lines import SPACES, Line, lines_of, split_cells
 from skipline.readers.numbers import is_missing, is_number, unit_of
 from skipline.readers.shape import Shape, find_shape
+from skipline.readers.spellings import SPELLINGS, spelled_unit, without_multiples
 from skipline.readers.table import Row, Table
 from skipline.readers.text import read_text
 from skipline.wording import quote
@@ -54,7 +61,8 @@ def read_table(path: Path, is_known_heading: Callable[[str], bool]) -> Table:
     if len(notes) > NOTES_SHOWN:
         notes[NOTES_SHOWN:] = [f"skipped {len(notes) - NOTES_SHOWN} more lines"]
     remarks = _remarks([*lines[:top], *lines[end:]], headings)
-    remarks += [f"units: {line.text}" for line in lines[top + 1 : start] if not _is_in(headings, line, shape)]
+    unjoined = [line for line in lines[top + 1 : start] if not _is_in(headings, line, shape)]
+    remarks += [f"units: {line.text}" if _may_be_units(line) else line.text for line in unjoined]
     remarks += [line.text if line.is_comment else line.trailing_comment for line in body]
     return Table(path, headings, rows, list(dict.fromkeys(filter(None, remarks))), notes)
 
@@ -63,6 +71,7 @@ def _remarks(lines: list[Line], headings: list[str]) -> list[str]:
     """The text around the table, less what has become its headings."""
     if headings == pds_headings(lines):
         lines = [line for line in lines if not re.match(r"\s*(?:UNITS?|SCALING_FACTOR|NAME)\s*=", line.text)]
+    lines = [line for line in lines if not re.match(r"(?i)\s*VARIABLES\s*=", line.text)]
     legend = numbered_legend(lines, len(headings))
     return [line.text for line in lines if line not in legend or legend[line][1] not in headings]
 
@@ -117,7 +126,7 @@ def _other_namings(
     above = lines[: data[0]]
     listed = dict(numbered_legend([*above, *lines[data[-1] + 1 :]], shape.width).values())
     namings: list[tuple[int | None, list[str], str]] = []
-    labelled = pds_headings(above) or pds_headings(label_beside(path))
+    labelled = pds_headings(above) or pds_headings(label_beside(path)) or tecplot_headings(path, above)
     if len(labelled) == shape.width:
         namings.append((None, labelled, ""))
     namings.append((None, [listed.get(column, "") for column in range(shape.width)], ""))
@@ -203,7 +212,16 @@ def _as_units(line: Line, shape: Shape) -> list[str]:
     cells = _as_headings(line, shape, short=True) or []
     if not cells and _has_multiplier(own := shape.cells(line)):
         cells = [] if any(is_number(cell) and not unit_of(cell) for cell in own) else own
-    return cells if shape.numbers_in(line) < 2 and all(len(cell.split()) <= 3 for cell in cells) else []
+    are_short = all(len(cell.split()) <= 3 for cell in cells)
+    return cells if are_short and shape.numbers_in(line) < 2 and _may_be_units(line) else []
+
+
+def _may_be_units(line: Line) -> bool:
+    """A comment is prose, unless a part of it begins with a unit, or it is a row of brackets."""
+    parts = re.split(r"[,;|\t]|\s\s", line.text)
+    firsts = [without_multiples(part).split()[0] for part in parts if part.strip()]
+    is_unit = any(spelled_unit(kind, word) for kind in SPELLINGS for word in firsts)
+    return not line.is_comment or is_unit or len(re.findall(r"[([]", line.text)) > 1
 
 
 def _as_headings(line: Line, shape: Shape, short: bool = False) -> list[str] | None:

@@ -1,9 +1,10 @@
-"""Column names that a file lists one to a line, as model listings and PDS labels do."""
+"""Column names that a file lists one to a line, as model listings, PDS labels and Tecplot's files do."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from guidance.runtime.errors import InputError
 from skipline.readers.lines import Line, lines_of
 from skipline.readers.text import read_text
 
@@ -36,6 +37,17 @@ def numbered_legend(lines: Sequence[Line], width: int) -> dict[Line, tuple[int, 
         for line, (number, name) in entries.items()
         if 0 <= number - first < width
     }
+
+
+def tecplot_headings(path: Path, lines: Sequence[Line]) -> list[str]:
+    """The names after "VARIABLES =", which may run on over several lines."""
+    text = "\n".join(line.text for line in lines)
+    names = re.search(r"(?ims)^\s*VARIABLES\s*=(.*?)(?=^\s*(?:ZONE|TITLE)\b|\Z)", text)
+    if names and re.search(r"(?i)\b(?:F|DATAPACKING)\s*=\s*BLOCK", text):
+        raise InputError(
+            f"{path} gives one variable after another (BLOCK); save it with a row for each POINT"
+        )
+    return [name.strip('"') for name in re.findall(r'"[^"]*"|[^\s,]+', names[1])] if names else []
 
 
 def label_beside(path: Path) -> list[Line]:

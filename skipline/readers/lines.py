@@ -46,8 +46,8 @@ class Line(NamedTuple):
 
 def lines_of(text: str) -> list[Line]:
     """Without blank lines and rules."""
-    # Normalising alone would turn ten with a raised 3 into 103.
-    text = unicodedata.normalize("NFKC", _RAISED_POWER.sub("^", text))
+    # Normalising alone would turn ten with a raised 3 into 103, and the ordinal sign for degrees into o.
+    text = unicodedata.normalize("NFKC", _RAISED_POWER.sub("^", text).replace("\u00ba", "\u00b0"))
     lines = []
     for number, line in _records(text.replace("\u2212", "-").replace("\u2013", "-").split("\n")):
         bare = _COMMENT_MARK.sub(r"\1", line)

@@ -9,7 +9,7 @@ _NUMBER = re.compile(
     (?P<digits>\d+[.,]?\d* | [.,]\d+
         | [1-9]\d{0,2} (?P<group>[., ']) \d{3} (?:(?P=group)\d{3})* (?:(?!(?P=group))[.,]\d*)?)
     (?:\s?(?:[eEdD]|[x*\u00d7]\s?10\^?) (?P<power>[-+]?\d{1,3}))?
-    (?:\s?(?P<unit>(?:k?m|k?ft|fps|deg|\u00b0|rad|k?g|slugs?)(?:/\S+)?))?""",
+    (?:\s?(?P<unit>(?:k?m|k?ft|fps|deg|\u00b0|rad|k?g|slugs?|m?s|sec|min)(?:/\S+)?))?""",
     re.VERBOSE,
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,225 and 1.225 are each a fraction or thousands

@@ -1,6 +1,5 @@
 """Lists of entry states over a turning planet, each in the frame and horizon that the list states."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -10,7 +9,8 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
-from skipline.readers import entries
+from skipline.compass import EAST_WEST, NORTH_SOUTH
+from skipline.readers import entries, senses
 from skipline.readers.entries import (
     LABEL_KEY,
     MOTION,
@@ -21,27 +21,46 @@ from skipline.readers.entries import (
     EntryField,
 )
 from skipline.readers.headings import Quantity
-from skipline.readers.layout import read_table
+from skipline.readers.reading import Reading
 from skipline.readers.spellings import squeezed
 from skipline.readers.table import Table
 from skipline.units import ANGLE
+from skipline.wording import quote
 
 _PLACE_FIELDS = (  # a list may leave these to the scenario
     EntryField(
         "latitude",
-        Quantity("latitude", ANGLE, "latitude|lat", "(?!)", f"{QUALIFIERS}|north|n", VERTICALS),
+        Quantity(
+            "latitude",
+            ANGLE,
+            "latitude|lat",
+            "(?!)",
+            f"{QUALIFIERS}|n",
+            VERTICALS,
+            senses.LATITUDE,
+            NORTH_SOUTH,
+        ),
         -90.0001,
         90.0001,
     ),
     EntryField(
         "longitude",
-        Quantity("longitude", ANGLE, "longitude|long?", "(?!)", f"{QUALIFIERS}|east|e", VERTICALS),
+        Quantity(
+            "longitude",
+            ANGLE,
+            "longitude|long?",
+            "(?!)",
+            f"{QUALIFIERS}|e",
+            VERTICALS,
+            senses.LONGITUDE,
+            EAST_WEST,
+        ),
         -360.0001,
         360.0001,
     ),
     EntryField(
         "azimuth",
-        Quantity("azimuth", ANGLE, "azimuth(?:angle)?|azim?|az", "(?!)", QUALIFIERS, MOTION),
+        Quantity("azimuth", ANGLE, "azimuth(?:angle)?|azim?|az", "(?!)", QUALIFIERS, MOTION, senses.AZIMUTH),
         -360.0001,
         360.0001,
     ),
@@ -52,13 +71,12 @@ _LOOK_ALIKES = {
     "longitude": "lon(?!gitudinal)|lng",
     "azimuth": "^az|azim|heading|hdg|psi|chi|course",
 }
+_IAU_WEST = senses.Sense("west positive, as the IAU counts a planetographic longitude", -1.0)
 _CONVENTIONS: dict[str, tuple[tuple[str, ...], Callable[[str], str | None], str]] = {
     "frame": (("speed", "flight_path_angle", "azimuth"), entries.frame_of, "inertial or relative"),
     "horizon": (("flight_path_angle", "azimuth"), entries.vertical_of, "geodetic or geocentric"),
     "latitude_kind": (("latitude",), entries.vertical_of, "geodetic or geocentric"),
 }
-
-logger = logging.getLogger("skipline")
 
 
 class SpatialEntries(NamedTuple):
@@ -68,29 +86,35 @@ class SpatialEntries(NamedTuple):
 
 
 def read_spatial_entries(
-    path: str | Path, columns: EntryColumns | None, stated: Mapping[str, str]
+    path: str | Path,
+    columns: EntryColumns | None,
+    stated: Mapping[str, str],
+    *,
+    is_graphic_west: bool = False,
 ) -> SpatialEntries:
-    """`stated` is the scenario's frame, horizon and latitude_kind. A warning names any that is used."""
+    """`stated` is the scenario's frame, horizon and latitude_kind. A warning names any that is used.
+
+    `is_graphic_west` says that the IAU counts this planet's planetographic longitudes to the west.
+    """
     every = (*MOTION_FIELDS, *_PLACE_FIELDS)
-    table = read_table(
-        Path(path), lambda heading: any(field.quantity.is_named_by(heading) for field in every)
-    )
+    reading = Reading(Path(path), lambda heading: any(field.quantity.is_named_by(heading) for field in every))
+    table, notes = reading.table, reading.doubts
     picked, units = entries.picks(table, columns or {}, every)
     fields = [*MOTION_FIELDS, *(field for field in _PLACE_FIELDS if _is_listed(table, field, picked))]
     found = entries.choose_columns(table, picked, fields, stated["horizon"])
-    chosen, notes = (
-        {field.key: column for field, column in zip(fields, found, strict=True)},
-        list(table.notes),
-    )
+    chosen = {field.key: column for field, column in zip(fields, found, strict=True)}
     if entries.vertical_of(table.headings[chosen["altitude"]]) == "geocentric":
         raise InputError(
             f"{table.path}: {table.title(chosen['altitude'])} is not the geodetic altitude; give that"
         )
-    values = {
-        field.key: entries.values_in(table, field, chosen[field.key], units.get(field.key), notes)
-        for field in fields
-    }
-    said = {name: _convention(table, name, chosen) for name in _CONVENTIONS}
+    values = {}
+    for field, column in zip(fields, found, strict=True):
+        scale = entries.scale_of(reading, field, column, picked, units)
+        is_graphic = field.key == "longitude" and "graphic" in squeezed(table.headings[column])
+        if is_graphic and is_graphic_west and scale.sense is None:
+            scale = scale._replace(sense=_IAU_WEST)
+        values[field.key] = entries.values_in(reading, field, column, scale)
+    said = {name: _convention(reading, name, chosen) for name in _CONVENTIONS}
     silent = [
         name for name, words in said.items() if words is None and chosen.keys() & set(_CONVENTIONS[name][0])
     ]
@@ -99,9 +123,8 @@ def read_spatial_entries(
         notes.append(f"it does not state its {' or '.join(silent)}, so the scenario's is used: {taken}")
     if absent := [field.key for field in _PLACE_FIELDS if field.key not in values]:
         notes.append(f"it has no {' or '.join(absent)}, so every entry takes the scenario's")
-    labels = entries.labels_in(table, picked.get(LABEL_KEY))
-    for note in notes:
-        logger.warning("%s: %s", table.path.name, note)
+    labels = entries.labels_in(reading, picked.get(LABEL_KEY))
+    reading.report(unused_matter=True)
     return SpatialEntries(
         values, {name: words or [stated[name]] * len(table.rows) for name, words in said.items()}, labels
     )
@@ -120,9 +143,9 @@ def _is_listed(table: Table, field: EntryField, picked: Mapping[str, int]) -> bo
     return False
 
 
-def _convention(table: Table, name: str, chosen: Mapping[str, int]) -> list[str] | None:
+def _convention(reading: Reading, name: str, chosen: Mapping[str, int]) -> list[str] | None:
     """For each row: from a column of that name, from the headings, or from a remark. None if nothing says."""
-    keys, word_in, choices = _CONVENTIONS[name]
+    table, (keys, word_in, choices) = reading.table, _CONVENTIONS[name]
     titled = {
         word: table.title(chosen[key])
         for key in keys
@@ -138,27 +161,27 @@ def _convention(table: Table, name: str, chosen: Mapping[str, int]) -> list[str]
             is_wrong = [not word or (bool(titled) and word not in titled) for word in words]
             if any(is_wrong):
                 raise table.fault(int(np.argmax(is_wrong)), column, f"is not {next(iter(titled), choices)}")
+            reading.taken[column] = f"the {name}"
             return words
-    word = next(iter(titled), None) or _remarked(table, name)
+    said = {*titled, *_remarked(reading, name)}
+    if len(said) > 1:
+        raise InputError(f"{table.path}: its headings and comments differ in their {name}; state it once")
+    word = next(iter(said), None)
     return [word] * len(table.rows) if word else None
 
 
-def _remarked(table: Table, name: str) -> str | None:
-    """A remark such as "frame: inertial". One that only mentions such a word is refused, not skipped."""
+def _remarked(reading: Reading, name: str) -> set[str]:
+    """From comments such as "frame: inertial". What follows the value is prose."""
     _, word_in, choices = _CONVENTIONS[name]
-    setting = r"(?i)\b({})\s*[:=]\s*\W?([\w-]+)"
-    others = setting.format("|".join(key.replace("_", ".") for key in _CONVENTIONS))
-    words = {
-        word_in(match[2])
-        for remark in table.remarks
-        for match in re.finditer(setting.format(name.replace("_", ".")), remark)
-    }
-    if len(words) == 1 and None not in words:
-        return words.pop()
-    for remark in table.remarks:
-        if words or any(map(word_in, re.findall(r"[A-Za-z]{7,}|ECI|ECEF|J2000", re.sub(others, "", remark)))):
+    key = rf"(?:(?:reference|coordinate|velocity|entry)[ _])?{name.replace('_', '.')}"
+    setting = rf"(?i)(?:^|(?<=[,;.:])|(?<=\s\s))\W*{key}\s*[:=]\s*\W?([\w-]+)"
+    words = set()
+    for match in (each for remark in reading.table.remarks for each in re.finditer(setting, remark)):
+        word = word_in(match[1]) if re.fullmatch(f"(?:{MOTION})+", squeezed(match[1])) else None
+        if word is None:
             raise InputError(
-                f'{table.path}: its remarks may speak of the {name}; state it in a line "# {name}: ..." '
-                f"or in the headings, as {choices}"
+                f"{reading.table.path}: in {quote(match[0])}, the {name} is not {choices}; correct it"
             )
-    return None
+        reading.heed(match[0])
+        words.add(word)
+    return words

@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from skipline.units import ANGLE, DENSITY, LENGTH, SPEED, TIME, Kind
 
@@ -42,15 +41,15 @@ SPELLINGS: Mapping[Kind, Mapping[str, str]] = {
         "ft/s": f"{_FT}{_SECOND}|fps",
         "m/s": _M + _SECOND,
     },
-    ANGLE: {"deg": "deg(?:rees?|s)?", "rad": "rad(?:ians?)?"},
+    ANGLE: {"deg": "deg(?:rees?|s)?", "rad": "rad(?:ians?|s)?"},
     TIME: {"s": "s|secs?|seconds?", "min": "mins?|minutes?", "ms": "ms|msecs?"},
 }
 
-POWER_OF_TEN = r"10\s*(?:\^|\*\*)\s*(?:[({]\s*[-+]?\d{1,2}\s*[)}]|[-+]?\d{1,2})"
+_POWER_OF_TEN = r"10\s*(?:\^|\*\*)\s*(?:[({]\s*[-+]?\d{1,2}\s*[)}]|[-+]?\d{1,2})"
 _COUNTS = {"tens": 1, "hundreds": 2, "thousands": 3, "thousand": 3, "thousandths": -3, "millionths": -6}
 _MULTIPLE = re.compile(
     rf"""(?ix) (?<![\d.,^*-]) (?:(?<![a-z])[x\u00d7]\s*|(?<![a-z]))
-    (?: (?:1(?:\.0*)?\s*[x*\u00d7]\s*)?(?P<power>{POWER_OF_TEN} | 10-\d{{1,2}})
+    (?: (?:1(?:\.0*)?\s*[x*\u00d7]\s*)?(?P<power>{_POWER_OF_TEN} | 10-\d{{1,2}})
         | (?:1(?:\.0*)?)?[ed](?P<exponent>[-+]?\d{{1,2}})
         | (?P<plain>1,000|10+|0\.0*1)(?:'?s(?=\s))? | (?P<word>{"|".join(_COUNTS)}) )
     (?:\s+of\s+|[\s_*]*) (?P<unit>[^\W\d_][^\s,;:=()\[\]]*)"""
@@ -61,19 +60,21 @@ _LOGARITHM = re.compile(
     [\s_]*(?:of\s+)?"""
 )
 
-
-class Multiple(NamedTuple):
-    """A unit with a power of ten before it, and where it stands in a text."""
-
-    exponent: int
-    unit: str
-    is_plain: bool  # written like any value, as "1000 ft" is
-    start: int
-    end: int
-
-    @property
-    def text(self) -> str:
-        return f"1e{self.exponent} {self.unit}"
+# These two only ever cause a warning, or the refusal of words that are not understood anyway.
+FACTOR = re.compile(
+    rf"""(?ix) (?:[x*/\u00d7]\s*)?{_POWER_OF_TEN} | \b10-\d\d?\s*\w+/ | (?<![\d.])(?:1\.?0*|\b)e[-+]?\d+
+    | (?<!\d)(?<!\d\s) (?: (?<![a-z])x | (?<!\*)\* | [/\u00d7] | \btimes\s(?!0\s) ) \s*\d[\d.]*(?:e[-+]?\d+)?
+    | (?<=m3)\s*[x*/\u00d7]\s*\d+ | \d\s+times\b | \b(?:units?|multiples)\ of\ \d
+    | \bin\s+(?:10+|0\.0*1)\b(?!\s*\w+\ steps) | [=(]\s*10+\s*(?:rho|dens)
+    | (?<![a-z]) (?: multipl | (?:re)?scal(?:ed|ing|e\s*[:=]|e\ by) | factor | divid | exponent(?!ial)
+        | thousand | hundred | tenth | [mb]illion | normali[sz] | ratio(?!n) | fraction | percent | pct
+        | offset | densit\w+\ relative | logarithm | log(?:10)?(?![a-z]) | ln(?![a-z]) ) [a-z]*"""
+)
+DIRECTION = re.compile(
+    r"""(?ix) (?<![a-z]) (?: (?:west|south|down)(?:wards?)? | from\ (?:the\ )?e(?:ast)? | (?-i:[SW])
+    | left | port | (?:counter|anti)\W?clockwise | ccw | signs? | positive | negative | [-+]ve
+    | inertial | eci | ecef | j2000 | relative | \w+(?:centric|detic|graphic) ) (?![a-z])"""
+)
 
 
 def squeezed(text: str) -> str:
@@ -92,23 +93,29 @@ def with_units_joined(text: str) -> str:
     return re.sub(r"(?i)\s*/\s*|\s+per\s+|\s(?=[a-z]+(?:\^|\*\*)?-\d)", "/", text)
 
 
-def find_multiple(kind: Kind, text: str) -> Multiple | None:
-    """The first unit of this kind with a multiplier, in a text whose units are joined.
+def split_multiple(kind: Kind, text: str) -> tuple[str, str]:
+    """The text without the multiplier of its unit, and that as in "1e3 "; empty if it has none.
 
     Tables scale a column to give handy numbers. A power that would do the opposite was meant for the
-    quantity and not for its unit, or is a value; it is left for the caller to doubt.
+    quantity and not for its unit, or is a value; it is left in the text, which is then not understood.
     """
-    for match in _MULTIPLE.finditer(text):
+    joined = with_units_joined(text)
+    for match in _MULTIPLE.finditer(joined):
         if match["power"]:
             exponent = int(re.sub(r"[^-\d]", "", match["power"][2:]))
         elif match["plain"]:
             exponent = round(math.log10(float(match["plain"].replace(",", ""))))
         else:
             exponent = int(match["exponent"]) if match["exponent"] else _COUNTS[match["word"].lower()]
-        unit = spelled_unit(kind, match["unit"])
-        if unit and (exponent < 0 if kind in (DENSITY, ANGLE) else exponent > 0):
-            return Multiple(exponent, unit, not match["power"] and not match["word"], *match.span())
-    return None
+        if spelled_unit(kind, match["unit"]) and (exponent < 0 if kind in (DENSITY, ANGLE) else exponent > 0):
+            return f"{joined[: match.start()]} {joined[match.start('unit') :]}", f"1e{exponent} "
+    return text, ""
+
+
+def without_multiples(text: str) -> str:
+    for kind in SPELLINGS:
+        text = split_multiple(kind, text)[0]
+    return text
 
 
 def split_logarithm(text: str) -> tuple[str, str | None]:

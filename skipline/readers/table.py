@@ -9,6 +9,7 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
+from skipline.compass import has_point, navigators_deg
 from skipline.readers.numbers import decimal_marks, is_number, to_decimal, unit_of
 from skipline.wording import quote
 
@@ -49,6 +50,19 @@ class Table:
         if not np.isfinite(values).all():
             raise self.fault(int(np.argmin(np.isfinite(values))), column, "is too large")
         return values
+
+    def navigators_deg(self, column: int, points: str) -> Floats:
+        """A column of angles such as "24 deg 30'S". `points` are those of the compass that it may have."""
+        cells, angles_deg = self.cells(column), []
+        has_points = any(map(has_point, cells))
+        for row, cell in enumerate(cells):
+            try:
+                angles_deg.append(navigators_deg(cell, points))
+            except InputError as error:
+                raise self.fault(row, column, str(error)) from None
+            if has_points and angles_deg[-1] and not has_point(cell):
+                raise self.fault(row, column, "has no point of the compass, as other rows do; give it one")
+        return np.array(angles_deg)
 
     def resolution(self, column: int) -> float:
         """The size of the finest decimal place that a column of numbers uses."""

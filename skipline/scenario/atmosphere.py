@@ -1,6 +1,5 @@
 """The `atmosphere` and `truth.atmosphere` sections: a named model or a table, with its options."""
 
-import logging
 from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from functools import lru_cache
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from guidance.model.atmosphere import Atmosphere
+from guidance.model.atmosphere import Atmosphere, steadied_scale_heights_m
 from guidance.model.mars import mean_mars
 from guidance.runtime.errors import InputError
 from skipline.scenario.section import Section, Tree, without
@@ -46,8 +45,6 @@ MODEL_DEFAULTS: dict[str, Tree] = {  # the keys of each model; None where there 
     },
 }
 
-logger = logging.getLogger("skipline")
-
 
 class AtmosphereSection(Section):
     model: Literal["exponential", "us1976", "nrlmsis", "mars", "table"] = Field(
@@ -81,11 +78,14 @@ class AtmosphereSection(Section):
     altitude_column: str | None = Field(
         default=None, description="table: a column's name, or its number from 1."
     )
-    density_column: str | None = Field(default=None, description="table: likewise.")
+    density_column: str | None = Field(
+        default=None, description="table: the density's column, by name or by number."
+    )
     altitude_unit: str | None = Field(
         default=None, description="table: the file's unit, such as km, m or ft."
     )
     density_unit: str | None = Field(default=None, description="table: such as kg/m^3, g/cm^3 or slug/ft^3.")
+    profile: int | None = Field(default=None, description="table: which of a file's profiles, from 1.")
     geopotential: bool | None = Field(
         default=None, description="table: whether the heights are geopotential."
     )
@@ -169,6 +169,28 @@ class AtmosphereSection(Section):
         """The density profile that the solver and the simulator read."""
         return _build(self)
 
+    def oddities(self, key: str, planet: str | None) -> list[str]:
+        """A line for each way in which it is unlike real air. With no planet, its shape may tell one."""
+        name, facts = f"{key} {quote(self.source or self.model)}", []
+        if self.model == "nrlmsis":
+            air = self.build()
+            rising_m = air.floor_m + air.spacing_m * np.flatnonzero(np.diff(air.cells[:, 0]) >= 0)
+            storm = "as the model does in a strong storm; it is flown as it is"
+            facts += [f"thickens with height at {height_m / 1e3:g} km, {storm}" for height_m in rising_m[:1]]
+        elif self.rows:
+            from skipline.readers.known_air import oddity
+
+            heights_m, densities = np.array(self.rows).T
+            facts += filter(None, [oddity(heights_m, densities, planet)])
+            ends = steadied_scale_heights_m(heights_m, densities) if self.beyond != "us1976" else ()
+            for (end, side), height_m in zip((("bottom", "below"), ("top", "above")), ends, strict=False):
+                if height_m and not (end == "top" and self.top_scale_height_m):
+                    fact = f"thickens with height at its {end}, or hardly thins"
+                    facts.append(
+                        f"{fact}; {side} it the scale height is {height_m:,.0f} m, from a longer span"
+                    )
+        return [f"{name} {fact}" for fact in facts]
+
     def cautions(self, key: str, altitudes_m: Mapping[str, float]) -> list[str]:
         """A line for each named altitude that is off the data; an error if the table may not be left."""
         if self.model == "exponential":
@@ -197,7 +219,7 @@ def _with_rows(tree: Tree) -> Tree:
         raise ValueError("a table needs either file or rows")
     if "file" in tree:
         return read_file(tree)[0]
-    for name in tree.keys() & _READING_KEYS:
+    for name in tree.keys() & {"profile", *_READING_KEYS}:
         raise ValueError(f"{name} applies while a file is read; set it together with file")
     return tree
 
@@ -208,14 +230,15 @@ def read_file(tree: Tree) -> tuple[Tree, "DensityTable"]:
 
     path = located(tree["file"])
     options = {name: str(tree[name]) for name in _READING_KEYS if name in tree}
-    table = read_density_table(path, geopotential=tree.get("geopotential"), **options)
-    for note in table.notes:
-        logger.info("%s: %s", path.name, note)
+    profile = tree.get("profile")
+    if isinstance(profile, bool) or not isinstance(profile, int | None):
+        raise InputError(f"profile = {quote(profile)}: give a whole number, from 1")
+    table = read_density_table(path, geopotential=tree.get("geopotential"), profile=profile, **options)
     rows = np.column_stack([table.height_m, table.density_kg_m3]).tolist()
     contents = {"source": path.name, "geopotential": table.geopotential, "rows": rows}
     if table.top_scale_height_m and "top_scale_height" not in tree:
         contents["top_scale_height"] = LENGTH.text(table.top_scale_height_m)
-    return without(tree, "file", *_READING_KEYS) | contents, table
+    return without(tree, "file", "profile", *_READING_KEYS) | contents, table
 
 
 @lru_cache(maxsize=16)

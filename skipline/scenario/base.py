@@ -14,9 +14,10 @@ from pydantic import Field, PrivateAttr
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import SCENARIO, check_nesting
 from guidance.runtime.input_files import guarding_inputs, note_inputs
+from skipline.scenario.former import FORMER_DEFAULTS
 from skipline.scenario.messages import validated
 from skipline.scenario.section import Section, Tree, expanded, find_key, merged, without
-from skipline.scenario.sources import FORMAT_VERSION, find_file, override_layer, read_layers
+from skipline.scenario.sources import BUILTIN_FOLDER, FORMAT_VERSION, find_file, override_layer, read_layers
 from skipline.scenario.unusual import unusual_values
 from skipline.units import Kind
 from skipline.wording import quote, suggest
@@ -37,6 +38,9 @@ class BaseScenario(Section):
     name: str = Field(default="scenario", description="Shown in results. Not inherited.")
     description: str | None = Field(default=None, description="Free text. Not inherited.")
     _input_files: frozenset[Path] = PrivateAttr(frozenset())  # what it was read from
+    _stated_keys: frozenset[str] | None = PrivateAttr(
+        None
+    )  # by the user, and not by a built-in; None for all
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -50,7 +54,9 @@ class BaseScenario(Section):
             note_inputs(*source._input_files)
             return source.with_overrides(overrides) if overrides else source
         with guarding_inputs() as read:
-            scenario = validated(*cls.gather(source, overrides or {}))._read_from(read)
+            model, tree, stated_keys = cls._layered(source, overrides or {})
+            scenario = validated(model, tree)._read_from(read)
+        scenario._stated_keys = stated_keys
         for caution in scenario.cautions():
             logger.warning("%s", caution)
         return scenario
@@ -58,16 +64,26 @@ class BaseScenario(Section):
     @classmethod
     def gather(cls, source: str | Path, overrides: Mapping[str, object]) -> tuple[type[Self], Tree]:
         """The kind of scenario, and its values as the files and overrides spell them, not yet checked."""
+        return cls._layered(source, overrides)[:2]
+
+    @classmethod
+    def _layered(
+        cls, source: str | Path, overrides: Mapping[str, object]
+    ) -> tuple[type[Self], Tree, frozenset[str]]:
         layers = read_layers(find_file(source))
         problems = [layer.pop("problem") for _, layer in layers if "problem" in layer]
         model = cls._model_for(problems[-1] if problems else DEFAULT_PROBLEM)
         tree: Tree = {}
+        stated_keys: set[str] = set()
         for path, layer in layers:
             try:
                 tree = merged(model, without(tree, *_LABELS) | {"name": path.stem}, expanded(model, layer))
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
-        return model, merged(model, tree, override_layer(model, overrides))
+            if path.parent != BUILTIN_FOLDER:
+                stated_keys.update(dict(_leaves(layer)))
+        on_top = override_layer(model, overrides)
+        return model, merged(model, tree, on_top), frozenset(stated_keys.union(dict(_leaves(on_top))))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -86,18 +102,32 @@ class BaseScenario(Section):
         """Without the keys that say what else its law must serve. They change no flight."""
         return tree
 
-    def as_stored_by(self, stored: Self) -> Self:
-        """Without its envelope if that one has none, as when it was stored before a built-in had one."""
-        if self.without_envelope(stored.tree()) != stored.tree():
+    def as_stored_by(self, stored: "BaseScenario") -> Self:
+        """With the former defaults under which that one was stored, for keys that the user has not set."""
+        if self._stated_keys is None or stored.problem_name != self.problem_name:
             return self
-        return self.from_dict(self.without_envelope(self.to_dict()))
+        theirs, differing = dict(_leaves(stored.tree())), differing_keys(self, stored)
+        kept = {
+            key: former
+            for key, former in FORMER_DEFAULTS.get(self.problem_name, {}).items()
+            if key in differing and key not in self._stated_keys and theirs.get(key) == former
+        }
+        if not kept:
+            return self
+        values = ", ".join(
+            f"no {key}" if value is None else f"{key} = {quote(value)}" for key, value in kept.items()
+        )
+        logger.info("going on with what was the default when this work was stored: %s", values)
+        return self.with_overrides(kept)
 
     def with_overrides(self, overrides: Mapping[str, object]) -> Self:
         """A copy with dotted keys set, as by `--set`. None or "none" clears a key."""
         model = type(self)
         with guarding_inputs(self._input_files) as read:
-            tree = merged(model, self.tree(), override_layer(model, overrides))
-            scenario = validated(model, tree)._read_from(read)
+            on_top = override_layer(model, overrides)
+            scenario = validated(model, merged(model, self.tree(), on_top))._read_from(read)
+        if self._stated_keys is not None:
+            scenario._stated_keys = self._stated_keys.union(dict(_leaves(on_top)))
         for caution in scenario.cautions():
             if caution not in self.cautions():
                 logger.warning("%s", caution)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -21,10 +22,22 @@ from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
 SHORTEST_STEP_S = 0.001
 
+_PLANETS = {"earth": (6371e3, 9.81), "mars": (3390e3, 3.72)}  # radius in m, gravity in m/s^2
+
 
 class PlanetSection(Section):
     radius_m: float = Field(ge=1e3, le=1e9, description="Radius of the sphere, which does not rotate.")
     surface_gravity_m_s2: float = Field(gt=0, le=1e3, description="Gravity at zero altitude.")
+
+    def likeness(self) -> str:
+        """The planet that has about this radius and gravity."""
+        own = self.radius_m, self.surface_gravity_m_s2
+        alike = (
+            name
+            for name, known in _PLANETS.items()
+            if all(map(partial(math.isclose, rel_tol=0.02), own, known))
+        )
+        return next(alike, "unknown")
 
 
 class VehicleSection(Section):
@@ -181,6 +194,9 @@ class Scenario(FlownScenario):
         altitudes_m = {"entry.altitude": self.entry.altitude_m, "target.altitude": self.target.altitude_m}
         airs = {"atmosphere": self.atmosphere, "truth.atmosphere": self.truth.atmosphere}
         of_air = [caution for key, air in airs.items() if air for caution in air.cautions(key, altitudes_m)]
+        of_air += [
+            line for key, air in airs.items() if air for line in air.oddities(key, self.planet.likeness())
+        ]
         return super().cautions() + of_air + self.dispersions.cautions(self.entry.model_dump())
 
     @model_validator(mode="after")

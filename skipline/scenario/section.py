@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
 from guidance.runtime.errors import InputError
+from skipline.compass import EAST_WEST, NORTH_SOUTH
 from skipline.units import Kind, split_name
 from skipline.wording import quote, suggest
 
@@ -49,6 +50,11 @@ class Section(BaseModel):
     @classmethod
     def kind_of(cls, attribute: str) -> Kind | None:
         return split_name(attribute)[1]
+
+    @classmethod
+    def points_of(cls, attribute: str) -> str:
+        """Those of the compass, with which its value may be written."""
+        return {"latitude_deg": NORTH_SOUTH, "longitude_deg": EAST_WEST}.get(attribute, "")
 
     @classmethod
     @cache
@@ -93,7 +99,7 @@ class Section(BaseModel):
         if key.kind is None or value is None:
             return value
         if not key.accepts(tuple):
-            return key.kind.parse(value)
+            return key.kind.parse(value, cls.points_of(key.attribute))
         if not isinstance(value, list | tuple):
             raise ValueError(f'expected a list such as ["{key.kind.example}", ...]')
         return [key.kind.parse(item) for item in value]

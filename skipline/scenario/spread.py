@@ -6,6 +6,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from sim.dispersions import Constant, Distribution, LogNormal, Normal, Triangular, TruncatedNormal, Uniform
+from skipline.compass import EAST_WEST, NORTH_SOUTH
 from skipline.scenario.section import Section, Tree, without
 from skipline.units import ACCELERATION, ANGLE, ANGULAR_RATE, LENGTH, PERCENT, SPEED, TIME, Kind
 
@@ -121,6 +122,18 @@ class SpeedSpread(Spread):
 
 class AngleSpread(Spread):
     quantity = ANGLE
+
+
+class LatitudeSpread(AngleSpread):
+    points: ClassVar[str] = NORTH_SOUTH
+
+    @classmethod
+    def points_of(cls, attribute: str) -> str:
+        return "" if attribute == "sigma" else cls.points
+
+
+class LongitudeSpread(LatitudeSpread):
+    points = EAST_WEST
 
 
 class LengthSpread(Spread):

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -101,13 +102,15 @@ def run_nrlmsis(tmp_path, *settings, **environment):
     return done.returncode, (tmp_path / "out").read_text(), done.stderr
 
 
-@pytest.mark.parametrize("ap", [400, 250])
-def test_a_breakdown_of_nrlmsis_is_one_line(ap, tmp_path):
+@pytest.mark.parametrize(
+    ("ap", "expected", "cause"), [(400, 2, "ap = 400.*no density"), (250, 0, "warning: .*thickens.*113 km")]
+)
+def test_a_breakdown_of_nrlmsis_is_one_line(ap, expected, cause, tmp_path):
     status, out, err = run_nrlmsis(
         tmp_path, "version=00", f"ap={ap}", "latitude=80 deg", "date=2024-07-15T12:00"
     )
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert f"ap = {ap}" in err and "does not fall with height" in err
+    assert (status, err.count("\n")) == (expected, 1) and re.search(cause, err)
+    assert out == "" if status else json.loads(out)["density_kg_m3"] > 0
 
 
 def test_pymsis_installed_under_a_name_outside_ascii(tmp_path):

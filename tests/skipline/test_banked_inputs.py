@@ -116,6 +116,11 @@ def test_heat_outside_a_correlations_range_gets_a_note(caplog):
         "Mach No.;alpha (deg);C_L [-];C_D [-]\n25;160;0,39;1,3\n10;157;0,42;1,2\n2;154;0,5;1,25",
         "# Trimmed, non-dimensional coefficients and lift-to-drag ratio\n"
         "M  Cd  L/D\n2 1.25 0.4\n10 1.2 0.35\n25 1.3 0.3",
+        "Mach,Drag coefficient (CD),Lift coefficient (CL)\n2,1.25,0.5\n10,1.2,0.42\n25,1.3,0.39",
+        "Mach,CD,CL,Cl,Cm\n2,1.25,0.5,0,0\n10,1.2,0.42,0,0\n25,1.3,0.39,0,0",
+        "Mach,Cd,Cl,Cm\n2,1.25,0.5,0\n10,1.2,0.42,0\n25,1.3,0.39,0",
+        'VARIABLES = Mach, CD, CL\nZONE T="trim", I=3, F=POINT\n2 1.25 0.5\n10 1.2 0.42\n25 1.3 0.39',
+        'TITLE = "x"\nVARIABLES = "M" "C_D" "C_L"\nZONE I=3\n2, 1.25, 0.5\n10, 1.2, 0.42\n25, 1.3, 0.39',
         "Mach number,Drag coefficient,Lift coefficient,Lift-to-drag ratio\n"
         "2,1.25,0.5,0.4\n10,1.2,0.42,0.35\n25,1.3,0.39,0.3",
     ],
@@ -132,8 +137,10 @@ def test_an_aerodynamic_table_is_read_as_it_comes(text):
         ("mach,CA,CN\n2,1.2,0.1\n9,1.3,0.1", "no drag coefficient column"),
         ("mach,CD,CN\n2,1.2,0.1\n9,1.3,0.1", "not understood as the lift"),
         ("mach,CD,CL x 100\n2,1.2,40\n9,1.3,41", "not understood as the lift"),
-        ("mach,CD*1000,CL\n2,1200,0.4\n9,1300,0.4", "no drag coefficient column"),
-        ("# CL is multiplied by 10\nmach,CD,CL\n2,1.2,4\n9,1.3,4", "may be scaled"),
+        ("mach,CD*1000,CL\n2,1200,0.4\n9,1300,0.4", "seems to be scaled"),
+        ("mach,CD (counts),CL\n2,12000,0.4\n9,13000,0.4", '"counts", which is not understood'),
+        ("Mach,CD,CN,CY,Cl,Cm,Cn\n2,1.2,-0.06,0,4e-4,0,0\n9,1.3,-0.07,0,2e-4,0,0", "no CL.*rolling moment"),
+        ("VARIABLES = Mach, CD\nZONE I=2, F=BLOCK\n2 9\n1.2 1.3", "BLOCK"),
         ("mach,alpha,CD,CL\n2,150,1.2,0.4\n2,160,1.3,0.3", "line 3.*comes twice"),
         ("mach,CD,CL,L/D\n2,1.2,0.4,0.333\n9,1.3,0.4,0.4", "line 3.*is not CL / CD"),
         ("mach,CD,CL\n2,-1.2,0.4\n9,1.3,0.4", "line 2.*not positive"),
@@ -142,6 +149,19 @@ def test_an_aerodynamic_table_is_read_as_it_comes(text):
 def test_a_doubtful_aerodynamic_table_is_refused(text, cause):
     with pytest.raises(skipline.InputError, match=cause):
         with_file("vehicle.aerodynamics", text)
+
+
+@pytest.mark.parametrize("machs", [np.arange(0, 36, 0.25), np.geomspace(0.3, 40, 60)])
+def test_the_drag_flown_is_on_the_straight_line_between_close_rows(machs):
+    drags = 1.2 + 0.1 * (np.arange(len(machs)) % 2)
+    rows = np.column_stack([machs, drags, 0 * machs]).tolist()
+    scenario = skipline.load_scenario(
+        "apollo-11", {"vehicle.aerodynamics.rows": rows, "guidance.bank": "0 deg"}
+    )
+    path, vehicle = skipline.fly(scenario).history, scenario.vehicle
+    pressure_pa = 0.5 * path.density_kg_m3 * path.speed_m_s**2
+    flown = path.load_g * 9.80665 * vehicle.mass_kg / (pressure_pa * vehicle.reference_area_m2)
+    assert flown.to_numpy() == pytest.approx(np.interp(path.mach, machs, drags), rel=3e-4)
 
 
 def test_columns_can_be_picked_and_init_copies_the_tables():
@@ -218,13 +238,13 @@ def test_what_a_list_leaves_to_the_scenario_is_said(caplog):
             "differ in their frame",
         ),
         (PLAIN_HEADINGS.replace("azimuth", "heading") + "\n" + APOLLO, "may be the azimuth"),
-        (PLAIN_HEADINGS.replace("longitude", "west longitude") + "\n" + APOLLO, "may be the longitude"),
+        (PLAIN_HEADINGS.replace("longitude", "lon_sub") + "\n" + APOLLO, "may be the longitude"),
         (
             PLAIN_HEADINGS.replace("altitude", "geocentric altitude") + "\n" + APOLLO,
             "not the geodetic altitude",
         ),
         (f"{PLAIN_HEADINGS},frame\n{APOLLO},body", "line 2.*not inertial or relative"),
-        (f"# All speeds are Earth-relative.\n{PLAIN_HEADINGS}\n{APOLLO}", "may speak of the frame"),
+        (f"# frame: non-inertial\n{PLAIN_HEADINGS}\n{APOLLO}", "frame is not inertial or relative"),
     ],
 )
 def test_a_doubtful_list_is_refused(text, cause):

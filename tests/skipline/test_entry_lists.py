@@ -62,8 +62,7 @@ def test_columns_are_picked_by_name_or_number_and_may_be_given_a_unit(file):
     ("content", "columns", "message"),
     [
         ("Vrel_kms,inertial_fpa_deg,h_km\n10.6,-5.7,121\n", None, "one is inertial and one relative"),
-        ("# altitude x 10\n" + PLAIN + "a,10668,-5.75,12.192\n", None, "may be scaled"),
-        (PLAIN + "a,10668,-57.5,121.92\nAngles are multiplied by 10\n", None, "may be scaled"),
+        (PLAIN.replace("(km)", "(km x 10)") + "a,10668,-5.75,12.192\n", None, "seems to be scaled"),
         ("u,fpa_deg,h_km\n10.6,-5.7,121\n", None, "--entry-column speed=COLUMN"),
         (BOTH_FRAMES, {"sped": 1}, 'did you mean "speed"'),
         (BOTH_FRAMES, {"speed": 9}, "does not pick one column"),
@@ -74,6 +73,12 @@ def test_columns_are_picked_by_name_or_number_and_may_be_given_a_unit(file):
 def test_refusals_name_the_cause(content, columns, message, file):
     with pytest.raises(InputError, match=message):
         read_entries(file(content), columns)
+
+
+@pytest.mark.parametrize("remark", ["# altitude x 10", "Angles are multiplied by 10", "# frame: inertial"])
+def test_a_remark_of_a_factor_or_a_direction_is_quoted(remark, file, caplog):
+    np.testing.assert_allclose(read_entries(file(f"{PLAIN}a,10668,-5.75,121.92\n{remark}\n")).states, STATE)
+    assert remark.removeprefix("# ") in caplog.text
 
 
 def test_a_label_may_span_lines(file):

@@ -1,6 +1,7 @@
 """Made-up tables in the layouts that models, archives and data tools write."""
 
 import math
+import unicodedata
 
 import numpy as np
 import pytest
@@ -96,6 +97,10 @@ EARTH_LAYOUTS = {
     "heading on two lines": '"Altitude\n(km)","Density\n(kg/m3)"\n' + rows("{h},{d}"),
     "unit with a datum": "altitude (km above sea level),density (kilograms per cubic metre)\n"
     + rows("{h},{d}"),
+    "Tecplot": 'TITLE = "air"\nVARIABLES = "h (km)"\n"rho (kg/m3)"\nZONE I=4, F=POINT\n' + rows("{h} {d}"),
+    "provenance": "altitude (km) (MSL),density (kg/m3) (US76)\n" + rows("{h},{d}"),
+    "comment under the names": "altitude (km),density (kg/m3)\n# by radar, at night\n" + rows("{h},{d}"),
+    "units in a comment": "# alt T rho\n# km K g/cm3\n" + rows("{h} 250 {d}", 1e3, 1e3),
     "TeX": "Altitude ($km$),Density ($kg/m^{3}$)\n" + rows("{h},{d}"),
 }
 MARS_LAYOUTS = {
@@ -214,11 +219,11 @@ def test_multipliers_and_logarithms_are_applied(content, read):
         "density in units of 1.225 kg/m3",
         "density in g/cm3",
         "Density (g/cm3)",
-        "density unit: g/m3",
         "density is given in milligrams per cubic metre",
         "density: 1e-3",
         "rho = 1000 rho_true",
         "density exponent -3",
+        "values above 120 km scaled from MSIS",
         "density relative to sea level",
         "density normalised to the surface",
         "log10 of density",
@@ -228,9 +233,40 @@ def test_multipliers_and_logarithms_are_applied(content, read):
     ],
 )
 @pytest.mark.parametrize("place", ["# {}\n" + NAMED + "{}", NAMED + "{1}Note: {0}\n", NAMED + "# {}\n{}"])
-def test_a_remark_that_may_scale_is_refused(remark, place, read):
-    with pytest.raises(InputError, match=r"table\.tab.*(scaled|also says|logarithm)"):
-        read(place.format(remark, MILLI))
+def test_prose_that_may_scale_is_quoted_in_a_warning_and_not_applied(remark, place, read, caplog):
+    table = read(place.format(remark, MILLI))
+    assert_is(table, 1000 * np.array(MARS))
+    assert unicodedata.normalize("NFKC", remark)[:20] in caplog.text and "not applied" in caplog.text
+
+
+@pytest.mark.parametrize("comment", ["density unit: g/m3", "rho = g/cm3", "units: km, 1e-3 kg/m3"])
+def test_a_key_and_value_against_the_heading_is_refused(comment, read):
+    with pytest.raises(InputError, match=r"is in kg/m.3, but the file also says"):
+        read(f"# {comment}\n{NAMED}{MILLI}")
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "density in kg/m3 x 1000",
+        "density (kg/m3 x 1000)",
+        "density in kg/m3, multiplied by 1000",
+        "density in kg/m3 blown up a good deal",
+        "units: km, kg/m3 * 1e3",
+        "units: km kg/m3 x 1000",
+    ],
+)
+def test_a_unit_is_taken_only_from_text_that_is_understood_to_its_last_word(comment, read):
+    with pytest.raises(InputError, match=r"no unit is given.*last word.*density_unit"):
+        read(f"# {comment}\naltitude (km),density\n{MILLI}")
+
+
+def test_a_unit_in_other_prose_counts_if_a_planet_bears_it_out(read):
+    table = read(
+        "# altitude in km over Gale, density in kg/m3 from my model\nz,rho\n" + rows("{h},{d}", air=MARS)
+    )
+    assert_is(table, MARS)
+    assert "fits the air of Mars" in table.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -241,10 +277,13 @@ def test_a_remark_that_may_scale_is_refused(remark, place, read):
         ("altitude (km),density (kg/m3) (thousandths)\n" + MILLI, "scaled"),
         ("altitude (km),density (kg/m3),scale\n" + rows("{h},{d},1e-3"), "scaled by column"),
         (NAMED + ",x1e-3\n" + MILLI, "scaled"),
-        (NAMED + MILLI.replace("\n", " # x 1e-3\n", 1), "scaled"),
+        ("altitude (km),density (kg/m3 x 1000)\n" + MILLI, "scaled"),
+        ("altitude (km),density\nkm,kg/m3 x 1000\n" + MILLI, "scaled"),
+        ("altitude (km),density [kg/m3] (doubled)\n" + MILLI, '"doubled", which is not understood'),
+        ("altitude (km) (below the top),density (kg/m3)\n" + MILLI, "not understood"),
         ("altitude (km),density (kg/m3),exponent\n" + rows("{h},{d},-{i}"), 'scaled by column "exponent"'),
         ("altitude (km),density (%)\n" + rows("{h},{d}"), "ratio"),
-        ("altitude (km),density (rho/rho0)\n" + rows("{h},{d}", 1e3, 1.225), "ratio"),
+        ("altitude (km),density (rho/rho0)\n" + rows("{h},{d}", 1e3, 1.225), "not a unit of density"),
         ("altitude (km),density\n" + rows("{h},{d}", 1e3, 1.225), "ratio"),
         ("altitude (km),log density (kg/m3)\n" + rows("{h},{log}"), "unknown base"),
         (PDS_LABEL.replace("BYTES = 9", "OFFSET = 3") + PDS_ROWS, "scaled"),
@@ -298,7 +337,7 @@ def test_a_ratio_is_read_once_its_unit_is_given(read):
 def test_a_given_unit_overrules_a_remark_with_a_note(read):
     table = read("# density x 1000\n" + NAMED + MILLI, density_unit="1e-3 kg/m^3")
     assert_is(table, MARS)
-    assert "density x 1000" in table.notes[0]
+    assert "density x 1000" in table.notes[1]
 
 
 def test_rows_beyond_the_limit_are_dropped_with_a_note(read):

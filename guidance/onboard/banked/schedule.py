@@ -29,14 +29,21 @@ class Schedule(NamedTuple):
     @classmethod
     def by_time(cls, times_s: Sequence[float], banks_rad: Sequence[float], interval_s: float) -> Self:
         """Exact at the end of every guidance interval, which is where it is read."""
-        cycles = max(1, math.ceil(times_s[-1] / interval_s))
+        cycles = max(0, math.floor(times_s[-1] / interval_s)) + 1
         ends_s = np.arange(cycles + 1) * interval_s
-        return cls(Profile.through(ends_s, np.interp(ends_s, times_s, banks_rad), cells=cycles), False)
+        before_s = np.nextafter(ends_s, -math.inf)  # so a step begins at its time, and not a reading earlier
+        return cls(Profile.through(ends_s, np.interp(before_s, times_s, banks_rad), cells=cycles), False)
 
     @classmethod
     def by_speed(cls, speeds_m_s: Sequence[float], banks_rad: Sequence[float]) -> Self:
-        order, cells = np.argsort(speeds_m_s), math.ceil(np.ptp(speeds_m_s) / _SPEED_CELL_M_S)
-        return cls(Profile.through(np.take(speeds_m_s, order), np.take(banks_rad, order), cells=cells), True)
+        way = 1 if speeds_m_s[0] < speeds_m_s[-1] else -1
+        margins_m_s = [
+            min(speeds_m_s) - _SPEED_CELL_M_S,
+            max(speeds_m_s) + _SPEED_CELL_M_S,
+        ]  # for a step at an end
+        places = np.insert(speeds_m_s[::way], [0, len(speeds_m_s)], margins_m_s)
+        cells = math.ceil(np.ptp(places) / _SPEED_CELL_M_S)
+        return cls(Profile.through(places, np.pad(banks_rad[::way], 1, "edge"), cells=cells), True)
 
 
 class OpenLoop(NamedTuple):

@@ -31,7 +31,7 @@ from skipline.commands.montecarlo.results import display_units
 from skipline.display import html_figure, html_table
 from skipline.fields import Units
 from skipline.readers.entries import EntryColumns
-from skipline.scenario.base import BaseScenario
+from skipline.scenario.base import BaseScenario, differing_keys
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import LawChoice, vehicle_of
 
@@ -140,8 +140,8 @@ def compare(
         seed: Chooses the cases; by default 0.
         entries: A CSV file of entry states. Each is flown once, undispersed and with perfect sensors.
         entry_columns: Which column of `entries` holds each quantity, where its headings do not say.
-        optimal: How many of the first cases get their own optimum, or `"all"`. By default 200, or 10 where
-            each takes seconds.
+        optimal: How many of the first cases get their own optimum, or `"all"`. By default 200, or 10 for
+            a planar capsule with limits.
         workers: The number of threads; by default one for each core.
         scheduler: The address of a dask scheduler, such as `"tcp://HOST:8786"`, to use in place of threads.
         resume: Finish the comparison in `out`. What is not given is taken from there, and what is given must
@@ -175,7 +175,8 @@ def compare(
     inputs = _gather(request, stored_laws(stages) if resumed and laws is None else laws)
     copies = inputs.copies(stored_copies(resumed) if resumed else {})
     manifest = inputs.manifest(copies)
-    stages.check_run(manifest, copies, resume=resume, overwrite=overwrite)
+    keys = request.changed_keys(inputs.study.scenario)
+    stages.check_run(manifest, copies, resume=resume, overwrite=overwrite, scenario_keys=keys)
     if resume and not resumed:
         _log.warning("%s holds no comparison to resume, so a new one starts there", folder.path)
 
@@ -204,11 +205,12 @@ def _finished_already(
     """Nothing is left to resume, but whatever was given must still match."""
     done = load_comparison(folder.path)
     stored = replace(request, scenario=request.scenario or folder.path / files.SCENARIO)
-    was, now = FlownScenario.load_flown(folder.path / files.SCENARIO), stored.loaded_scenario()
+    was = FlownScenario.load_flown(folder.path / files.SCENARIO)
+    keys = differing_keys(stored.loaded_scenario().as_stored_by(was), was)
     names = [law["name"] for law in done.summary["laws"]]
     optima = done.summary["cases"] if request.optimal == "all" else request.optimal
     is_same = {
-        "scenario": now.to_dict() == was.to_dict(),
+        f"scenario (in {', '.join(keys)})": not keys,
         "number of cases": request.cases in (None, done.summary["cases"]),
         "seed": request.seed is None or done.summary["seed"] in (None, request.seed),
         "entry list": request.entries is None or done.summary["sampling"] == "entries",

@@ -27,6 +27,7 @@ _SPREAD_SHARE = 0.8  # of corridor.spread; the entries of the first cell are cli
 _SEARCH_SHARE, _LAST_SHARE = 0.2, 0.9  # of corridor.cases
 _STATION_SHARE = 0.42  # of fit.stations; a cell then flies as well, and is half the size
 _HANDOVER_REACH = 1.0  # a cell's frame is so wide that a little beyond it is already far from the data
+_HANDOVER_MISFIT = 0.15  # of its width; from further out, the reach would tell too late
 _FEWEST_SHARE = 0.05  # of design.trial_entries
 _MARGIN_FACTORS, _SETTING_FACTORS = (1.5,), (1.4,)
 
@@ -90,5 +91,7 @@ class CellDesigner:
             law = fit_law(data, mission, fitting, self.pool, silent)
         except InputError as error:
             raise ComputationError(f"too few of its entries have an optimum ({error})") from None
-        fallback = law.model.fallback._replace(handover_reach=_HANDOVER_REACH)
+        fallback = law.model.fallback._replace(
+            handover_reach=_HANDOVER_REACH, handover_misfit=_HANDOVER_MISFIT
+        )
         return replace(law, model=replace(law.model, box=region.box, fallback=fallback))

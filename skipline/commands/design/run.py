@@ -56,6 +56,7 @@ def design(
     with worker_pool(workers) as pool, workshop.locked():
         workshop.open(restart)
         kind = BankedDesigner if isinstance(loaded, BankedScenario) else PlanarDesigner
+        loaded = workshop.scenario
         designer = kind(loaded, workshop, pool, progress)
         law, rounds = designer.best_law()
         law = replace(law, record=law.record | {"design": {"rounds": rounds, **designer.final_figures(law)}})

@@ -32,9 +32,10 @@ class Workshop(OutputFolder):
 
     def __init__(self, path: Path, scenario: BaseScenario) -> None:
         super().__init__(path, DESIGN)
-        self._scenario, self._is_restarting = scenario, False
+        self.scenario, self._is_restarting = scenario, False
 
     def open(self, restart: bool) -> None:
+        """From then on `scenario` is the one to design for."""
         if not self.has_record():
             if any(not path.name.startswith(".") for path in self.path.iterdir()):
                 raise InputError(
@@ -44,7 +45,9 @@ class Workshop(OutputFolder):
             self._is_restarting = True
             self._keep({}, clearing=True)
         else:
-            self._check_same(self.record({"scenario": dict}, _FIX)["scenario"], self.path)
+            stored = self.record({"scenario": dict}, _FIX)["scenario"]
+            self.scenario = self.scenario.as_stored_by(BaseScenario.from_dict(stored))
+            self._check_same(stored, self.path)
             logger.info("resuming from %s", self.path)
 
     def ledger(self) -> Ledger:
@@ -57,7 +60,7 @@ class Workshop(OutputFolder):
 
     def corridor(self, name: str, make: Callable[[], CorridorMap]) -> CorridorData:
         if not self._has(f"{name}/{MANIFEST}"):
-            contents = CorridorData(self._scenario.to_dict(), *make()).files()
+            contents = CorridorData(self.scenario.to_dict(), *make()).files()
             self._keep({f"{name}/{file}": content for file, content in contents.items()})
         data = load_corridor(self.path / name)
         self._check_same(data.scenario, self.path / name)
@@ -106,13 +109,15 @@ class Workshop(OutputFolder):
         return False
 
     def _check_same(self, stored: Mapping[str, object], origin: Path) -> None:
-        old = BaseScenario.from_dict(stored)
-        if keys := differing_keys(self._scenario.as_stored_by(old), old):
-            raise InputError(f"{origin} holds a design that differs in {', '.join(keys)}; {_FIX}")
+        if keys := differing_keys(self.scenario, BaseScenario.from_dict(stored)):
+            raise InputError(
+                f"{origin} holds a design that differs in {', '.join(keys)}; "
+                "set those keys as they were to go on with it, or choose another --out; --restart discards it"
+            )
 
     def _keep(self, contents: Mapping[str, bytes], *, clearing: bool = False) -> None:
         def record(ledger: Ledger) -> bytes:
-            document = DESIGN.format.stamp() | {"sha256": ledger, "scenario": self._scenario.to_dict()}
+            document = DESIGN.format.stamp() | {"sha256": ledger, "scenario": self.scenario.to_dict()}
             return (json.dumps(document) + "\n").encode()
 
         self.stage(contents)

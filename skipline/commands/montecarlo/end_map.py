@@ -1,15 +1,18 @@
 """A study's end points, ellipses and target as features of a map."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from guidance.runtime.errors import InputError
+from guidance.runtime.files import followed
 from sim.model import FlightModel
 from sim.study.ellipses import outlines
+from sim.study.folder import StudyFolder
 from sim.study.table import CaseTable
-from skipline.maps import Feature, line
+from skipline.maps import Feature, check_map_path, line
 
 _PLACE = ("final_longitude_deg", "final_latitude_deg", "final_altitude_m")
 
@@ -19,6 +22,16 @@ def check_has_map(model: FlightModel) -> None:
         raise InputError(
             "this vehicle flies in a plane, so it has no map; a banked capsule such as apollo-11 has"
         )
+
+
+def check_end_map(path: Path, model: FlightModel, folder: StudyFolder) -> None:
+    """Before the study is flown, when its folder has no record yet to guard its files."""
+    check_has_map(model)
+    check_map_path(path)
+    place, home = followed(path), followed(folder.path)
+    names = [each.relative_to(home).as_posix() for each in (place, *place.parents) if home in each.parents]
+    if home.is_relative_to(place) or any(folder.is_own_name(name.lower()) for name in names):
+        raise InputError(f"cannot write a map to {path}: the study needs that name; choose another")
 
 
 def end_features(model: FlightModel, table: CaseTable, summary: dict[str, Any]) -> Iterator[Feature]:

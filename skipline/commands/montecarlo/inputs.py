@@ -20,6 +20,7 @@ from sim.sampling import CaseSource, ListedCases, Sampler
 from sim.study.evaluate import StudyJob
 from sim.study.folder import ResumableFolder, StudyFolder
 from sim.study.manifest import Manifest
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.scenario.section import without
 from skipline.vehicles.kind import vehicle_of
@@ -109,14 +110,20 @@ class StudyInputs:
 
 def scenario_copy(scenario: FlownScenario, stored: Mapping[str, bytes], resume: bool) -> bytes:
     """The `stored` one if it means the same, so that a key added by a later release changes no digest."""
-    with suppress(KeyError, ValueError, RecursionError), guarding_inputs() as tables:
-        values = tomllib.loads(stored[SCENARIO_FILE].decode("utf-8-sig"))
+    old = stored_scenario(stored)
+    if old and (resume or old.name == scenario.name):
         labels = {"name": scenario.name, "description": scenario.description}
-        old = type(scenario).from_dict(values | labels)
-        is_same = old == (scenario.as_stored_by(old) if resume else scenario) and not tables
-        if is_same and (resume or values["name"] == scenario.name):
+        if old.model_copy(update=labels) == scenario:
             return stored[SCENARIO_FILE]
     return scenario.to_toml().encode()
+
+
+def stored_scenario(stored: Mapping[str, bytes]) -> BaseScenario | None:
+    """None if it is lost, damaged, or edited to need another file."""
+    with suppress(KeyError, ValueError, RecursionError), guarding_inputs() as tables:
+        scenario = BaseScenario.from_dict(tomllib.loads(stored[SCENARIO_FILE].decode("utf-8-sig")))
+        return None if tables else scenario
+    return None
 
 
 def entry_files(listed: ListedCases | None) -> dict[str, bytes]:

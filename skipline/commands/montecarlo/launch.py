@@ -9,16 +9,19 @@ from typing import Literal
 
 from fits.law import Law
 from fits.shipped import shipped_laws
+from guidance.runtime.code_digest import code_digest
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
 from sim.study.folder import StudyFolder
-from sim.study.manifest import MAX_CASES
+from sim.study.manifest import MAX_CASES, Manifest
 from sim.study.run import complete_study
+from skipline.commands.montecarlo.end_map import check_end_map
 from skipline.commands.montecarlo.figures import StudyFigures
 from skipline.commands.montecarlo.inputs import (
     LAW_FILE,
+    PAGE_FILE,
     stored_copies,
 )
 from skipline.commands.montecarlo.page import write_report
@@ -27,6 +30,7 @@ from skipline.commands.montecarlo.results import Study, display_units, load_stud
 from skipline.fields import Units
 from skipline.readers.entries import EntryColumns
 from skipline.scenario.base import BaseScenario
+from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import vehicle_of
 
 DEFAULT_CASES = 10_000
@@ -55,6 +59,7 @@ def montecarlo(
     scheduler: str | None = None,
     resume: bool = False,
     overwrite: bool = False,
+    end_map: str | Path | None = None,
     units: Units | str = "si",
     progress: Progress = silent,
 ) -> Study:
@@ -69,13 +74,14 @@ def montecarlo(
         law: A shipped name, a law file or a `Law`; by default the scenario's own guidance.
         entries: A CSV file of entry states. Each is flown once, undispersed and with perfect sensors.
         entry_columns: Which column of `entries` holds each quantity, where its headings do not say.
-        optimal: How many of the first cases get their own optimum, or `"all"`. By default 200, or 10 where
-            each takes seconds.
+        optimal: How many of the first cases get their own optimum, or `"all"`. By default 200, or 10 for
+            a planar capsule with limits.
         workers: The number of threads; by default one for each core.
         scheduler: The address of a dask scheduler, such as `"tcp://HOST:8786"`, to use in place of threads.
         resume: Finish the study in `out`. What is not given is taken from there, and what is given must
             match.
         overwrite: Replace what `out` holds.
+        end_map: A GeoJSON or KML file for the end points, ellipses and target of a banked capsule.
         units: `"si"` or `"us"`, for plots and pages. Tables and summaries are always in SI and degrees.
         progress: Called as `progress(task, done, total)` during long work.
 
@@ -94,13 +100,15 @@ def montecarlo(
     request = Request(scenario, overrides, cases, seed, entries, entry_columns, optimal, resumed)
     request.check(MAX_CASES)
     vehicle = vehicle_of(loaded := request.loaded_scenario())
-    if law is None and loaded.named_law() in (None, *shipped_laws()):  # a later release may ship another fit
-        law = request.copy_of(LAW_FILE)
+    if resumed and _means_the_stored_law(law, loaded, resumed.manifest()):
+        law = request.copy_of(LAW_FILE) or law
     inputs = request.inputs(vehicle, vehicle.model(law), DEFAULT_CASES)
     copies = inputs.copies(stored_copies(folder), resume)
     manifest, job = inputs.manifest(copies), inputs.job()
     check = partial(folder.check_study, manifest, copies, inputs.pages(), resume=resume, overwrite=overwrite)
-    check()
+    check(scenario_keys=request.changed_keys(loaded))
+    if end_map:
+        check_end_map(Path(end_map), inputs.model, folder)
     if resume and resumed is None:
         _log.warning("%s holds no study to resume, so a new one starts there", folder.path)
 
@@ -109,12 +117,23 @@ def montecarlo(
         with advising_resume(folder.path, "study"):
             folder.begin(manifest, copies, resume=resume)
             figures = StudyFigures(folder, job, shown_units)
-            complete_study(folder, manifest, job, pool, workers, progress, figures.start_after)
+            is_new = complete_study(folder, manifest, job, pool, workers, progress, figures.start_after)
             study = load_study(folder.path)
-            write_report(inputs, replace(figures, summary=study.summary))
+            if is_new or shown_units != Units.SI or PAGE_FILE not in folder.ledger() or folder.lacks_a_file():
+                write_report(inputs, replace(figures, summary=study.summary))
+    if end_map:
+        study.save_map(end_map)
     _warn_of_extrapolation(study)
     _warn_of_leaving_the_law(study, vehicle.danger_beyond_data(inputs.model))
     return study
+
+
+def _means_the_stored_law(law: str | Path | Law | None, scenario: FlownScenario, stored: Manifest) -> bool:
+    """A later release may ship another fit under the same name."""
+    if law is None:
+        return scenario.named_law() in (None, *shipped_laws())
+    is_upgraded = stored.code_digest != code_digest()
+    return is_upgraded and isinstance(law, str) and law in shipped_laws() and law == stored.law_name
 
 
 def _warn_of_leaving_the_law(study: Study, danger: str) -> None:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 from pathlib import Path
 
@@ -13,9 +14,15 @@ from guidance.runtime.errors import ComputationError, InputError
 from sim.model import FlightModel
 from sim.study.folder import ResumableFolder
 from sim.study.manifest import MAX_CASES, MAX_SEED
-from skipline.commands.montecarlo.inputs import SCENARIO_FILE, StudyInputs, stored_copies, stored_entries
+from skipline.commands.montecarlo.inputs import (
+    SCENARIO_FILE,
+    StudyInputs,
+    stored_copies,
+    stored_entries,
+    stored_scenario,
+)
 from skipline.readers.entries import EntryColumns, check_entry_columns
-from skipline.scenario.base import BaseScenario
+from skipline.scenario.base import BaseScenario, differing_keys
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import VehicleKind
 from skipline.wording import quote
@@ -48,7 +55,17 @@ class Request:
 
     def loaded_scenario(self) -> FlownScenario:
         given = self.copy_of(SCENARIO_FILE) or "lunar-return" if self.scenario is None else self.scenario
-        return FlownScenario.load_flown(given, self.overrides)
+        loaded = FlownScenario.load_flown(given, self.overrides)
+        return loaded.as_stored_by(self._stored_scenario) if self._stored_scenario else loaded
+
+    def changed_keys(self, scenario: BaseScenario) -> list[str]:
+        """Those in which it differs from the resumed folder's. That names its own copy of the law."""
+        keys = differing_keys(scenario, self._stored_scenario) if self._stored_scenario else []
+        return [key for key in keys if key != "guidance.law"]
+
+    @cached_property
+    def _stored_scenario(self) -> BaseScenario | None:
+        return stored_scenario(stored_copies(self.resumed)) if self.resumed else None
 
     def inputs(self, vehicle: VehicleKind, model: FlightModel, usual_cases: int) -> StudyInputs:
         folder, optimal = self.resumed, self.optimal

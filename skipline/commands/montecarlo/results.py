@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from guidance.runtime.errors import ComputationError, InputError
+from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from sim.study.evaluate import fly_and_judge
 from sim.study.folder import StudyFolder
 from sim.study.table import to_arrow
@@ -36,6 +37,7 @@ class Study:
 
     folder: Path
     summary: dict[str, Any] = field(repr=False)
+    _inputs: frozenset[Path] = field(default_factory=inputs_so_far, repr=False, compare=False, kw_only=True)
 
     @cached_property
     def cases(self) -> "pd.DataFrame":
@@ -80,7 +82,8 @@ class Study:
 
         folder = StudyFolder(self.folder)
         check_has_map(model := StudyInputs.stored_in(folder).model)
-        write_map(Path(path), self.summary["scenario"], end_features(model, folder.table(), self.summary))
+        with guarding_inputs(self._inputs):
+            write_map(Path(path), self.summary["scenario"], end_features(model, folder.table(), self.summary))
 
 
 def load_study(folder: str | Path) -> Study:
@@ -129,7 +132,7 @@ def replay(study: str | Path | Study, case: int) -> Trajectory:
         name for name in flown if name in stored and not _agree(name, flown[name], stored[name])
     ]:
         _log.warning("the replay differs from the table in %s; was Skipline upgraded since?", differing[0])
-    return Trajectory(stored | flown, job.model.history(cases))
+    return Trajectory(stored | flown, job.model.history(cases), _inputs=study._inputs | inputs_so_far())
 
 
 def report(study: str | Path | Study, *, units: Units | str = "si") -> Path:

@@ -7,7 +7,9 @@ from skipline.scenario.spread import (
     AccelerationSpread,
     AngleSpread,
     DriftSpread,
+    LatitudeSpread,
     LengthSpread,
+    LongitudeSpread,
     RelativeSpread,
     SpeedSpread,
 )
@@ -43,8 +45,8 @@ class DispersionsSection(DispersionKeys):
     entry_flight_path_angle: AngleSpread | None = Field(default=None, description="Likewise.")
     entry_azimuth: AngleSpread | None = Field(default=None, description="Likewise.")
     entry_altitude: LengthSpread | None = Field(default=None, description="Entry altitude.")
-    entry_latitude: AngleSpread | None = Field(default=None, description="Entry latitude.")
-    entry_longitude: AngleSpread | None = Field(default=None, description="Entry longitude.")
+    entry_latitude: LatitudeSpread | None = Field(default=None, description="Entry latitude.")
+    entry_longitude: LongitudeSpread | None = Field(default=None, description="Entry longitude.")
     mass: RelativeSpread | None = Field(default=None, description="Error in the mass.")
     lift: RelativeSpread | None = Field(
         default=None, description="Error in the lift coefficient, at every Mach number."

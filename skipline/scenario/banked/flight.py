@@ -1,6 +1,5 @@
 """Where a banked capsule starts, where it is to end, and how it is steered."""
 
-import logging
 import re
 from itertools import pairwise
 from typing import Any, Literal, Self
@@ -13,10 +12,9 @@ from skipline.scenario.sources import located
 from skipline.units import ANGLE, MAX_ALTITUDE_M, MAX_SPEED_M_S, SPEED, TIME
 
 _LATEST_TIME_S = 4 * 3600.0
+_LATE_START_S = 240.0  # by then the shortest entries are over
 _LOWEST_M = -50e3
 _PLACES = {"times": TIME, "speeds": SPEED}
-
-logger = logging.getLogger("skipline")
 
 
 class EntrySection(Section):
@@ -90,7 +88,8 @@ class BankSection(Section):
         description='0 is lift up, and positive is to the right. `bank = "50 deg"` is short for one angle.'
     )
     times_s: tuple[float, ...] | None = Field(
-        default=None, description="Since entry, rising: linear between, constant beyond."
+        default=None,
+        description="Since entry, rising: linear between, constant beyond. A time given twice is a step.",
     )
     speeds_m_s: tuple[float, ...] | None = Field(
         default=None, description="In place of times: the navigator's relative speed, falling or rising."
@@ -132,9 +131,7 @@ class BankSection(Section):
         from skipline.readers.bank_schedule import read_bank_schedule
 
         path = located(tree["file"])
-        by, places, angles, notes = read_bank_schedule(path, picks)
-        for note in notes:
-            logger.warning("%s: %s", path.name, note)
+        by, places, angles = read_bank_schedule(path, picks)
         places_text = list(map(_PLACES[f"{by}s"].text, places))
         return {"source": path.name, f"{by}s": places_text, "angles": list(map(ANGLE.text, angles))}
 
@@ -147,14 +144,31 @@ class BankSection(Section):
             raise ValueError(f"give one time, or one speed, for each of the {len(self.angles_deg)} angles")
         if max(map(abs, self.angles_deg)) > 1e5:
             raise ValueError("an angle is over 100,000 deg; check its unit")
-        directions = {(later > earlier) - (later < earlier) for earlier, later in pairwise(places)}
-        if directions not in (set(), {1}) and not (self.speeds_m_s and directions == {-1}):
-            raise ValueError("list each time once and in rising order, or each speed once and in order")
+        directions = {(later > earlier) - (later < earlier) for earlier, later in pairwise(places)} - {0}
+        is_thrice = any(first == third for first, third in zip(places, places[2:], strict=False))
+        is_ordered = directions <= {1} or (self.speeds_m_s and directions == {-1})
+        if is_thrice or not is_ordered:
+            raise ValueError(
+                "list the times in rising order, or the speeds in order; give each once, or twice for a step"
+            )
         if max(map(abs, places)) > (_LATEST_TIME_S if self.times_s else MAX_SPEED_M_S):
             raise ValueError(
                 f"times count from entry, up to {_LATEST_TIME_S:,.0f} s, and speeds are up to 100 km/s"
             )
         return self
+
+    def cautions(self, entry_speed_m_s: float, end_speed_m_s: float) -> list[str]:
+        """For a schedule that lies where the flight does not."""
+        times_s, speeds_m_s = self.times_s or (), self.speeds_m_s or ()
+        if len(times_s) > 1 and (times_s[0] > _LATE_START_S or times_s[-1] <= 0):
+            where = f"{times_s[0]:,.0f} to {times_s[-1]:,.0f} s, and times count from entry"
+        elif len(speeds_m_s) > 1 and not (
+            max(speeds_m_s) > end_speed_m_s and min(speeds_m_s) < entry_speed_m_s
+        ):
+            where = f"{max(speeds_m_s):,.0f} to {min(speeds_m_s):,.0f} m/s, which the flight does not"
+        else:
+            return []
+        return [f"guidance.bank covers {where}; outside that, one angle is flown"]
 
 
 class GuidanceSection(Section):

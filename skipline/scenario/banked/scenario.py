@@ -29,6 +29,7 @@ from skipline.scenario.truth import TruthSection
 from skipline.scenario.unusual import unusual_values
 
 _HOMES = {"us1976": "earth", "nrlmsis": "earth", "mars": "mars"}
+_SLOWEST_M_S = 20.0  # no capsule falls so slowly
 _MISSION_SECTIONS = ("planet", "vehicle", "entry", "target")
 
 
@@ -102,6 +103,7 @@ class BankedScenario(FlownScenario):
         cautions = [*unusual_values(self).values(), *self.vehicle.cautions()]
         for key, air in {"atmosphere": self.atmosphere, "truth.atmosphere": self.truth.atmosphere}.items():
             cautions += air.cautions(key, {"entry.altitude": self.entry.altitude_m}) if air else []
+            cautions += air.oddities(key, self.planet.name) if air else []
             home = air and ("earth" if air.geopotential else _HOMES.get(air.model))
             if home and home != self.planet.name:
                 cautions.append(
@@ -109,6 +111,10 @@ class BankedScenario(FlownScenario):
                 )
         if (self.target.speed_m_s or 0.0) > self.entry.speed_m_s:
             cautions.append("target.speed is above entry.speed; the flight ends only on slowing to it")
+        if self.guidance.bank:
+            cautions += self.guidance.bank.cautions(
+                self.entry.speed_m_s, self.target.speed_m_s or _SLOWEST_M_S
+            )
         return cautions + self.dispersions.cautions(self.entry.numbers())
 
     @model_validator(mode="after")

@@ -1,6 +1,5 @@
 """The `[vehicle]` section of a banked capsule."""
 
-import logging
 from itertools import pairwise
 from typing import Any, Self
 
@@ -12,8 +11,6 @@ from skipline.scenario.sources import located
 
 _CONSTANT_KEYS = ("drag_coefficient", "lift_to_drag")
 _HIGHEST_MACH = 500.0
-
-logger = logging.getLogger("skipline")
 
 
 class AerodynamicsSection(Section):
@@ -51,10 +48,7 @@ class AerodynamicsSection(Section):
         from skipline.readers.aerodynamics import read_aerodynamics
 
         path = located(tree["file"])
-        rows, notes = read_aerodynamics(path, picks)
-        for note in notes:
-            logger.warning("%s: %s", path.name, note)
-        return {"source": path.name, "rows": rows.tolist()}
+        return {"source": path.name, "rows": read_aerodynamics(path, picks).tolist()}
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:

@@ -216,7 +216,8 @@ class BankedKind(VehicleKind):
         """Rows are restated in the scenario's frame and horizon, so a study's columns have one meaning."""
         from skipline.readers.spatial_entries import read_spatial_entries
 
-        listed = read_spatial_entries(path, columns, self.convention._asdict())
+        is_west = self.scenario.planet.name != "earth" and self.planet.spin_rad_s > 0
+        listed = read_spatial_entries(path, columns, self.convention._asdict(), is_graphic_west=is_west)
         conventions = list(zip(*(listed.conventions[name] for name in Convention._fields), strict=True))
         states = np.empty((len(conventions), len(self.entry)))
         for words in set(conventions):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fits.law import Law
+from skipline.laws import warn_of_other_tolerances
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.setups import design_differences
 from skipline.wording import quote
@@ -48,6 +49,8 @@ def why_not_served(vehicle: "BankedKind", law: Law) -> str | None:
 def warn_if_not_served(vehicle: "BankedKind", law: Law) -> None:
     if reason := why_not_served(vehicle, law):
         _warn(law, reason)
+    of_load = ["success.load_tolerance"] if vehicle.scenario.limits.load_g else []
+    warn_of_other_tolerances(law, vehicle.scenario, ["success.miss_distance", *of_load])
 
 
 def warn_of_other_vehicle(vehicle: "BankedKind", law: Law) -> None:

@@ -11,7 +11,7 @@ from guidance.onboard.plugin import Plugin
 from guidance.optimal.corridor.arcs import Kicks
 from guidance.optimal.corridor.cases import CorridorPlan
 from sim.planar.flight import FlightSetup
-from skipline.laws import DEFAULT_LAW, law_for, load_law, warn_of_differences
+from skipline.laws import DEFAULT_LAW, law_for, load_law, warn_of_differences, warn_of_other_tolerances
 from skipline.scenario import Scenario, differing_keys
 
 _DESIGN_SECTIONS = ("planet", "atmosphere", "vehicle", "heating", "target", "limits")
@@ -29,6 +29,7 @@ def design_differences(scenario: Scenario, law: Law) -> list[str]:
 def flight_setup(scenario: Scenario, law: str | Path | Law | None = None) -> FlightSetup:
     loaded = law_for(scenario, law or scenario.guidance.law or DEFAULT_LAW)
     warn_of_differences(loaded, design_differences(scenario, loaded))
+    warn_of_other_tolerances(loaded, scenario, ["success.load_tolerance"] if scenario.limits.load_g else [])
     guidance = scenario.guidance
     return FlightSetup(
         scenario.truth_problem(),

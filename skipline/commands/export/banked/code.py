@@ -151,7 +151,9 @@ class _Recorder(PythonComputer):
     """It never hands over, as the fallback is slow in Python. Each call is still what the C would answer."""
 
     def __init__(self, cells: list[Loaded], progress: Progress) -> None:
-        super().__init__(*(cell._replace(handover_reach=math.inf) for cell in cells))
+        super().__init__(
+            *(cell._replace(handover_reach=math.inf, handover_misfit=math.inf) for cell in cells)
+        )
         self._progress = progress
 
     def start(self, position: Vec, velocity: Vec, sensed: Vec) -> None:
@@ -172,8 +174,8 @@ class _Recorder(PythonComputer):
         self._progress("flying the test vectors", int(np.clip(100 * done, 0, 100)), 100)
 
     def _held(self) -> _Held:
-        now, memory = self.navigation, self.memory
-        shown = now.position, now.velocity, self.time_s, *self.command, *memory.scales
+        now, memory, scales = self.navigation, self.memory, self.memory.scales
+        shown = now.position, now.velocity, self.time_s, *self.command, scales.drag, scales.lift_to_drag
         return _Held(*shown, self.lost_time_s, self.cell, now, memory)
 
     def handed_over(self, cycle: _Cycle) -> _Cycle:
