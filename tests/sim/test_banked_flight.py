@@ -9,8 +9,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import skipline
+from guidance.model.geodesy import StatedState, cartesian
 from guidance.model.planar.equations import state_rates
 from guidance.model.planar.problem import Planet
+from sim.banked.inputs import ENTRY_FIELDS
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.kind import vehicle_of
@@ -225,3 +227,33 @@ def test_each_dispersion_changes_the_outcome():
         assert np.abs(flown["downrange_error_m"] - nominal).max() > 0.01, name
         is_sensor = name != "density_noise" and model.inputs[name].is_sensor_error
         assert (flown["navigation_miss_distance_m"].max() > 2.0) == is_sensor, name
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_entry_on_the_ground_leaks_no_numpy_warning():
+    flown = skipline.fly(skipline.load_scenario("artemis-1", {"entry.altitude": "0 m"}))
+    assert (flown.status, flown.heat_outside_range_percent) == ("fell_short", 0)
+
+
+def test_a_draw_beyond_a_pole_or_the_vertical_is_the_same_entry_within_right_angles():
+    keys = {"entry.latitude": "89.9 deg", "entry.flight_path_angle": "-89.9 deg"}
+    keys |= {f"dispersions.entry_{name}": "0.3 deg" for name in ("latitude", "flight_path_angle")}
+    scenario = skipline.load_scenario("stardust", keys)
+    model = vehicle_of(scenario).model()
+    folded, raw = (
+        Sampler(scenario.study_dispersions(), inputs, 0, 64).cases(range(64))
+        for inputs in (model.inputs, replace(model.inputs, restated=dict))
+    )
+    for name in ("entry_latitude_deg", "entry_flight_path_angle_deg"):
+        assert np.abs(folded.values[name]).max() <= 90 < np.abs(raw.values[name]).max()
+    ends = [
+        [
+            cartesian(
+                model.settings.world.planet,
+                StatedState(*map(cases.values.get, ENTRY_FIELDS)),
+                model.convention,
+            )
+        ]
+        for cases in (folded, raw)
+    ]
+    np.testing.assert_allclose(*ends, atol=1e-3)

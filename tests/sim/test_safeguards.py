@@ -21,7 +21,7 @@ from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker
-from skipline.vehicles.banked.tuning import without_fallback
+from skipline.vehicles.banked.tuning import with_settings, without_fallback
 
 LONG = {"target.latitude": "16.1653 deg", "target.longitude": "-165.5662 deg"}  # 500 km further on
 OLD_LAW = Path(__file__).parents[1] / "fixtures" / "v2" / "small.law"
@@ -175,7 +175,19 @@ def test_every_rival_holds_a_heat_rate(name, angle, rival):
     assert free > 1.01 * least and peak_w_m2({"limits.heat_rate": f"{limit} W/m^2"}) <= limit
 
 
-def test_just_beyond_the_envelope_the_hand_over_comes_in_time():
-    vehicle = BankedKind(moved_to(vehicle_for("apollo-11"), -6.2, 5230e3))
+def test_in_rough_air_the_limiter_is_warier_and_in_calm_air_it_is_not():
+    law = narrow("apollo-11")
+    deaf = with_settings(law, law.model.settings._replace(limiter_calm_roughness=1e3))
+    rough = vehicle_for("apollo-11", {"dispersions.scale": 2})
+    overloads = [
+        (rough.flying(each).fly(drawn(rough, 4096))["peak_load_g"] > 8).sum() for each in (law, deaf)
+    ]
+    assert overloads[0] < 0.92 * overloads[1]
+    assert skipline.fly("apollo-11", law=law).heat_j_m2 == skipline.fly("apollo-11", law=deaf).heat_j_m2
+
+
+@pytest.mark.parametrize(("angle_deg", "range_m"), [(-6.2, 5230e3), (-5.75, 5200e3)])
+def test_just_beyond_the_envelope_the_hand_over_comes_in_time(angle_deg, range_m):
+    vehicle = BankedKind(moved_to(vehicle_for("apollo-11"), angle_deg, range_m))
     flown = fly_and_judge(vehicle.flying(skipline.load_law("apollo-11")), drawn(vehicle, 64))
     assert flown["used_fallback"].mean() > 0.9 and flown["success"].mean() > 0.95

@@ -36,6 +36,7 @@ def here(tmp_path, monkeypatch):
     Path("air.csv").write_text("altitude (km),density (kg/m^3)\n" + rows)
     Path("base.toml").write_text('base = "lunar-return"\n[truth]\natmosphere = "air.csv"\n')
     Path("my.toml").write_text('base = "base.toml"\n[guidance]\nlaw = "small.law"\n')
+    Path("list.json").write_text("speed (m/s),fpa (deg),altitude (km)\n12000,-9,125\n")
     Path("link.csv").symlink_to("my.toml")
     os.link("base.toml", "twin.csv")
 
@@ -58,6 +59,14 @@ def contents(folder=Path()):
         ("design my.toml --out my.toml", "an input"),
         ("init base.toml --from my.toml --overwrite", "an input"),
         ("solve --history both.png --plot both.png", "own name"),
+        ("fly stardust --history both.json --track both.json", "own name"),
+        ("fly stardust --history both.kml --track study/../both.kml", "own name"),
+        ("replay study 1 --history both.json --track both.json", "own name"),
+        ("montecarlo --out new --map ends.kml", "flies in a plane"),
+        ("montecarlo stardust --out new --map ends.txt", "end its name with"),
+        ("montecarlo stardust --out new --map new/summary.json", "the study needs that name"),
+        ("montecarlo stardust --out new.kml --map new.kml", "the study needs that name"),
+        ("montecarlo stardust --out new --entries list.json --map list.json", "an input"),
         ("replay study 1 --history study/cases.parquet", "a study"),
         ("fly --history study/study.json", "a study"),
         ("fly --history study/inputs/guidance.law", "a study"),
@@ -81,6 +90,15 @@ def test_an_output_onto_a_needed_file_is_refused(command, cause, capsys):
     assert main(command.split()) == 2
     assert cause in capsys.readouterr().err.splitlines()[-1]
     assert contents() == before
+
+
+def test_a_result_in_python_remembers_its_inputs():
+    study = skipline.montecarlo("stardust", out="new", entries="list.json", end_map="ends.kml")
+    before = contents()
+    for save in (study.save_map, skipline.replay(study, 0).save_track):
+        with pytest.raises(skipline.InputError, match="an input"):
+            save("list.json")
+    assert contents() == before and Path("ends.kml") in before
 
 
 def test_a_corridor_is_not_mapped_over_its_own_entry_list(capsys):
