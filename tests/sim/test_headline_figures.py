@@ -46,7 +46,7 @@ def scaled_rows(drag=1.0, lift=1.0):
 
 
 SAME_WORLDS = {
-    "entry_flight_path_angle_deg": (-5.7, lambda: {"entry.flight_path_angle": "-5.7 deg"}),
+    "entry_speed_m_s": (10800.0, lambda: {"entry.speed": "10800 m/s"}),
     "mass_scale": (1.25, lambda: {"vehicle.mass": f"{1.25 * 5486.4} kg"}),
     "lift_scale": (1.3, lambda: scaled_rows(lift=1.3)),
     "drag_scale": (0.85, lambda: scaled_rows(drag=0.85)),
