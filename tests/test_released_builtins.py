@@ -76,7 +76,7 @@ def test_an_unfinished_study_is_flown_again_with_its_own_law(release, name, tmp_
 
 @pytest.mark.parametrize(
     ("release", "name", "key", "value"),
-    [("c000e25", "lunar-return", "design.rounds", 7), ("11bfef7", "msl", "corridor.cross_range", "9 km")],
+    [("c000e25", "lunar-return", "design.rounds", 7), ("11bfef7", "msl", "corridor.cases", 90)],
 )
 def test_a_stopped_design_goes_on_unless_a_key_is_set_otherwise(release, name, key, value, tmp_path):
     def stop(*step):

@@ -21,6 +21,7 @@ from skipline.wording import markdown_table
 
 _BUILT_IN = ("apollo-11", "artemis-1", "msl")
 _CASES, _SITES = 20_000, 200
+_ATTITUDE_SIGMAS = ("0.03 deg", "0.083 deg")
 
 
 def over_envelope(name: str, sites: int, cases_each: int, seed: int = 0) -> Columns:
@@ -52,6 +53,7 @@ def write(_: Path) -> None:
                 ]
             )
         put_table("doubled", markdown_table(["Scenario", "Its law", *(f"`{name}`" for name in RIVALS)], rows))
+        put_table("attitude", _by_column({f"`{name}`": _attitude_column(name, pool) for name in _BUILT_IN}))
         for name in ("wide-apollo", "wide-artemis"):
             vehicle = _vehicle(ROOT / "examples" / "missions" / f"{name}.toml")
             laws = _laws(vehicle)
@@ -95,6 +97,14 @@ def _envelope_column(name: str) -> dict[str, str]:
         "Success of those (%)": _percent(flown["success"][flown["is_flyable"]]),
         "Success of all (%)": _percent(flown["success"]),
         "Used the fallback (%)": _percent(flown["used_fallback"]),
+    }
+
+
+def _attitude_column(name: str, pool: WorkerPool) -> dict[str, str]:
+    vehicles = {sigma: _vehicle(name, {"dispersions.attitude_error": sigma}) for sigma in _ATTITUDE_SIGMAS}
+    return {
+        f"Success with {sigma} (%)": _percent(_flown(vehicle, vehicle.model(), pool)["success"])
+        for sigma, vehicle in vehicles.items()
     }
 
 

@@ -1,5 +1,6 @@
 """What a column's heading says, to its last word: its quantity, its unit and the way it counts."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from functools import cache
@@ -7,8 +8,9 @@ from typing import NamedTuple
 
 from guidance.runtime.errors import InputError
 from skipline.readers.senses import Sense, Senses, with_signs_in_words
-from skipline.readers.spellings import FACTOR, SPELLINGS, split_logarithm, split_multiple, squeezed
+from skipline.readers.spellings import DIRECTION, FACTOR, SPELLINGS, split_logarithm, split_multiple, squeezed
 from skipline.units import ANGLE, Kind
+from skipline.wording import quote
 
 _BRACKETS = re.compile(r"[([{]([^])}]*)[])}]")
 _ARITHMETIC = re.compile(r"%|(?<!\*)[*/\u00d7]\s*\d|(?<!\w)1\s*/")  # squeezing would hide it
@@ -58,6 +60,33 @@ class Quantity:
     def has_frame(self, heading: str) -> bool:
         return not self._is_named(heading, f"{self.names}|{self.symbols}", "(?!)")
 
+    def scale_in(self, heading: str, *, is_picked: bool) -> tuple[Scale, list[str]]:
+        """With the asides that are passed over. The error is the end of a sentence about the column.
+
+        To pick a column vouches for its name and for other unknown words, unless they may scale or turn it.
+        """
+        scale, _, unknown = self.meaning_of(heading)
+        asides = [part for part in unknown if not heading.lstrip().startswith(part)]
+        for part in unknown:
+            words = re.sub(r"_|(?<=[a-z])(?=[A-Z]|x?10)", " ", part)
+            if FACTOR.search(words) or re.search(r"%|(?<!\d)10{2,}", words):
+                raise InputError(f"seems to be scaled, or a ratio: its heading has {quote(part)}")
+            if part in asides and self.kind.unit and scale.unit is None:
+                raise InputError(f"has {quote(part)}, which is not a unit of {self.kind.name}")
+            may_turn = self.senses and DIRECTION.search(words)
+            if may_turn or not is_picked:
+                raise InputError(f"has {quote(part)}, which is not understood")
+        return scale, asides
+
+    def with_unit(self, scale: Scale, unit: str, said: str) -> Scale:
+        """The error, if it has another, is the end of a sentence about the column."""
+        if scale.unit and not self.is_same_unit(unit, scale.unit):
+            raise InputError(f"is in {scale.unit}, but the file also says {quote(said)}")
+        return scale._replace(unit=scale.unit or unit)
+
+    def is_same_unit(self, unit: str, other: str) -> bool:
+        return math.isclose(self.kind.multiple(unit), self.kind.multiple(other))
+
     def meaning_of(self, text: str, more_words: str = "(?!)") -> Meaning:
         text, logarithm, multiple = self._plain(text)
         found: list[object] = []
@@ -96,9 +125,8 @@ class Quantity:
         text, logarithm = split_logarithm(re.sub(r"\s*\^\s*(?:\{([-+]?\d+)}|([-+]?\d))", r"^\1\2", text))
         text, multiple = split_multiple(self.kind, text)
         if self.kind is ANGLE:
-            text = with_signs_in_words(
-                text, has_points=any("north" in each or "east" in each for each in self.senses.values())
-            )
+            has_points = any(re.search("north|east", sense.words) for sense in self.senses)
+            text = with_signs_in_words(text, has_points=has_points)
         return text, logarithm, multiple
 
     def _is_named(self, heading: str, names: str, frames: str) -> bool:

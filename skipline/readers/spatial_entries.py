@@ -182,6 +182,6 @@ def _remarked(reading: Reading, name: str) -> set[str]:
             raise InputError(
                 f"{reading.table.path}: in {quote(match[0])}, the {name} is not {choices}; correct it"
             )
-        reading.heed(match[0])
+        reading.comments.heed(match[0])
         words.add(word)
     return words

@@ -223,6 +223,7 @@ def test_multipliers_and_logarithms_are_applied(content, read):
         "density: 1e-3",
         "rho = 1000 rho_true",
         "density exponent -3",
+        "Source: a probe, density in g/cm3",
         "values above 120 km scaled from MSIS",
         "density relative to sea level",
         "density normalised to the surface",

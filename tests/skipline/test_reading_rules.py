@@ -162,6 +162,7 @@ def test_the_output_says_what_was_read_and_names_every_unused_column(caplog):
         "time (s),bank (deg) (+ = left)\n0,-20\n90,-65\n240,65",
         "time (s),bank (deg) (negative left)\n0,20\n90,65\n240,-65",
         "time (s),bank (deg),side\n0,20,R\n90,65,R\n240,65,L",
+        "# bank left, after the peak\ntime (s),bank (deg)\n0,20\n90,65\n240,-65",
         "# bank is positive to the left\ntime (s),bank (deg)\n0,-20\n90,-65\n240,65",
     ],
 )

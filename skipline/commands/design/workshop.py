@@ -109,7 +109,10 @@ class Workshop(OutputFolder):
         return False
 
     def _check_same(self, stored: Mapping[str, object], origin: Path) -> None:
-        if keys := differing_keys(self.scenario, BaseScenario.from_dict(stored)):
+        old, new = BaseScenario.from_dict(stored), self.scenario
+        if old.without_envelope(old.tree()) == old.tree():  # its cells come after all the other stages
+            new = new.from_dict(new.without_envelope(new.to_dict()))
+        if keys := differing_keys(new, old):
             raise InputError(
                 f"{origin} holds a design that differs in {', '.join(keys)}; "
                 "set those keys as they were to go on with it, or choose another --out; --restart discards it"
