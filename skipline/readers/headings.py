@@ -13,7 +13,7 @@ from skipline.units import ANGLE, Kind
 from skipline.wording import quote
 
 _BRACKETS = re.compile(r"[([{]([^])}]*)[])}]")
-_ARITHMETIC = re.compile(r"%|(?<!\*)[*/\u00d7]\s*\d|(?<!\w)1\s*/")  # squeezing would hide it
+_ARITHMETIC = re.compile(r"[%|]|^\s*-[^\W\d]|(?<!\*)[*/\u00d7]\s*\d|(?<!\w)1\s*/")  # squeezing would hide it
 _LONGEST = 120  # letters; any more is prose
 # Beside a name they change nothing, though "ReferenceDensity" is another column than "Density".
 _PROVENANCE = (
@@ -114,6 +114,8 @@ class Quantity:
             return []  # the column's symbol, or a footnote's mark
         if (words := _words(self, text, more_words)) is not None:
             return words
+        if not self.kind.unit:
+            return None
         try:
             self.kind.factor(text)
         except InputError:

@@ -15,7 +15,7 @@ from skipline.readers.comments import Comments
 from skipline.readers.headings import Quantity, Scale
 from skipline.readers.layout import read_table
 from skipline.readers.spellings import spelled_unit
-from skipline.units import ANGLE
+from skipline.units import ANGLE, DENSITY, LENGTH
 from skipline.wording import quote
 
 _BASES = {"log10": 10.0, "ln": math.e}
@@ -72,7 +72,7 @@ class Reading:
         of = f"{scale.logarithm} of " if scale.logarithm else ""
         details = [f"{of}the {quantity.label}", scale.unit and f"in {scale.unit}", counted and counted.words]
         self.taken[column] = " ".join(filter(None, details))
-        self._has_directions |= counted is not None
+        self._has_directions |= quantity.kind not in (LENGTH, DENSITY)
         return values
 
     def plain_values(self, quantity: Quantity, column: int, scale: Scale, fix: str) -> Floats:

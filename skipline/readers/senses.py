@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 _POINTS = {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
 _LETTER = re.compile(r"(?:(?<![A-Za-z/])[NSEWnsew]|(?<=[a-z])[NSEW])(?![A-Za-z])")
-_BOTH_POINTS = re.compile(r"(?i)(?<![a-z])(?:N ?/ ?S|E ?/ ?W)(?![a-z])")
+_BOTH_POINTS = re.compile(r"(?i)(?<![a-z])(?:[NS] ?/ ?[NS]|[EW] ?/ ?[EW])(?![a-z])")
 _MINUS = re.compile(r"(?:^|(?<=[\s([/,]))-(?=[A-Za-z])|(?<=[A-Za-z])-(?=$|[])/,])")
 _PLUS = re.compile(r"\+(?!\d)(?:ve)?")
 _TURNS = {1.0: "cw|clockwise", -1.0: "ccw|(?:counter|anti)clockwise"}

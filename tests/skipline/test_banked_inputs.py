@@ -138,6 +138,7 @@ def test_an_aerodynamic_table_is_read_as_it_comes(text):
         ("mach,CD,CN\n2,1.2,0.1\n9,1.3,0.1", "not understood as the lift"),
         ("mach,CD,CL x 100\n2,1.2,40\n9,1.3,41", "not understood as the lift"),
         ("mach,CD*1000,CL\n2,1200,0.4\n9,1300,0.4", "seems to be scaled"),
+        ("mach,CD,-CL\n2,1.2,0.4\n9,1.3,0.4", "not understood as the lift"),
         ("mach,CD (counts),CL\n2,12000,0.4\n9,13000,0.4", '"counts", which is not understood'),
         ("Mach,CD,CN,CY,Cl,Cm,Cn\n2,1.2,-0.06,0,4e-4,0,0\n9,1.3,-0.07,0,2e-4,0,0", "no CL.*rolling moment"),
         ("VARIABLES = Mach, CD\nZONE I=2, F=BLOCK\n2 9\n1.2 1.3", "BLOCK"),

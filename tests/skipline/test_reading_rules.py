@@ -93,6 +93,7 @@ def test_a_point_that_does_not_belong_is_refused(key, text, cause):
             "24.5,118,260",
             "",
         ),
+        ("lat (deg S/N),lon (deg W/E),azimuth (deg)", "-24.5,-118,80", ""),
         ("latitude,longitude,azimuth (deg)", "24°30'S,118 W,80", ""),
         ("latitude (°S),longitude (deg),azimuth (deg)", "24.5°S,W118.0,80", ""),
         ("latitude (deg),N/S,longitude (deg),E/W,azimuth (deg)", "24.5,S,118,W,80", ""),
