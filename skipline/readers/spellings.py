@@ -68,12 +68,14 @@ FACTOR = re.compile(
     | \bin\s+(?:10+|0\.0*1)\b(?!\s*\w+\ steps) | [=(]\s*10+\s*(?:rho|dens)
     | (?<![a-z]) (?: multipl | (?:re)?scal(?:ed|ing|e\s*[:=]|e\ by) | factor | divid | exponent(?!ial)
         | thousand | hundred | tenth | [mb]illion | normali[sz] | ratio(?!n) | fraction | percent | pct
-        | doubled | halved | offset | densit\w+\ relative | logarithm | log(?:10)?(?![a-z]) | ln(?![a-z]) ) [a-z]*"""
+        | doubled | halved | offset
+        | densit\w+\ relative | logarithm | log(?:10)?(?![a-z]) | ln(?![a-z]) ) [a-z]*"""
 )
 DIRECTION = re.compile(
-    r"""(?ix) (?<![a-z]) (?: (?:east|west|south|down)(?:wards?|ern)? | from\ e | (?-i:[SW]) | revers\w+
-    | left | port | (?:counter|anti)\W?clockwise | ccw | signs? | positive | negative | [-+]ve | magnitude
-    | since\ (?!entry|ei) \w+ | inertial | eci | ecef | j2000 | relative | \w+(?:centric|detic|graphic) ) (?![a-z])"""
+    r"""(?ix) (?<![a-z]) (?: (?:east|west|south|down)(?:wards?|ern)? | from\ e | (?-i:[SW])
+    | revers\w+ | magnitude | since\ (?!entry|ei) \w+
+    | left | port | (?:counter|anti)\W?clockwise | ccw | signs? | positive | negative | [-+]ve
+    | inertial | eci | ecef | j2000 | relative | \w+(?:centric|detic|graphic) ) (?![a-z])"""
 )
 
 

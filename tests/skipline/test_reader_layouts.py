@@ -280,7 +280,7 @@ def test_a_unit_in_other_prose_counts_if_a_planet_bears_it_out(read):
         (NAMED + ",x1e-3\n" + MILLI, "scaled"),
         ("altitude (km),density (kg/m3 x 1000)\n" + MILLI, "scaled"),
         ("altitude (km),density\nkm,kg/m3 x 1000\n" + MILLI, "scaled"),
-        ("altitude (km),density [kg/m3] (doubled)\n" + MILLI, '"doubled", which is not understood'),
+        ("altitude (km),density [kg/m3] (boosted)\n" + MILLI, '"boosted", which is not understood'),
         ("altitude (km) (below the top),density (kg/m3)\n" + MILLI, "not understood"),
         ("altitude (km),density (kg/m3),exponent\n" + rows("{h},{d},-{i}"), 'scaled by column "exponent"'),
         ("altitude (km),density (%)\n" + rows("{h},{d}"), "ratio"),
