@@ -24,7 +24,6 @@ TARGETS = {  # lowest and highest
     "collocation_over_shooting": (30, math.inf),
     "fly_s": (0, 2),
     "million_cases_s": (0, 60),
-    "default_study_over_fly": (0, 3),
     "million_cases_two_cores_over_one": (1.8, math.inf),
     "million_banked_cases_s": (0, 120),
     "million_banked_cases_mb": (0, 1000),

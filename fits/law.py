@@ -1,6 +1,6 @@
 """A guidance law: the fitted feedback, the design model it flies with, and where it came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -36,7 +36,7 @@ class Cell(NamedTuple):
         return Contents(feedback.document | model.document, feedback.arrays | model.arrays)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Law:
     """A law, as `skipline.fit` makes it and `skipline.load_law` reads it."""
 
@@ -46,8 +46,8 @@ class Law:
     scenario: dict[str, Any]  # the one it was designed for
     record: dict[str, Any]  # its data, and the fit's errors
     corridor: Columns  # the envelope of the optimal paths, by range
-    _stored: Members | None = field(default=None, repr=False)  # of the file that it came from
-    further_cells: tuple[Cell, ...] = field(default=(), repr=False)  # of a law that serves an envelope
+    _stored: Members | None = None  # of the file that it came from
+    further_cells: tuple[Cell, ...] = ()  # of a law that serves an envelope
 
     @property
     def cells(self) -> tuple[Cell, ...]:
@@ -66,6 +66,9 @@ class Law:
     @cached_property
     def digest(self) -> str:
         return formats.digest(self.to_bytes())
+
+    def __repr__(self) -> str:
+        return f"Law(name={self.name!r}, problem={self.model.problem_name!r}, cells={len(self.cells)})"
 
     def _repr_html_(self) -> str:
         """For a notebook: the errors of its fit, and the figures of its design."""

@@ -31,7 +31,7 @@ def html_fields(fields: Mapping[str, object], caption: str = "") -> str:
 
 
 def html_figure(figure: "Figure") -> str:
-    from skipline.plots.study import png
+    from skipline.plots.panels import png
 
     data = base64.b64encode(png(figure)).decode()
     return f'<img alt="A plot of the result" src="data:image/png;base64,{data}">'

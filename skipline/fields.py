@@ -7,7 +7,9 @@ from enum import StrEnum
 from numbers import Integral, Real
 from typing import Any
 
+from guidance.runtime.errors import InputError
 from skipline.units import DENSITY, HEAT, HEAT_RATE, LENGTH, MASS, SPEED, Kind, split_name
+from skipline.wording import quote, suggest
 
 
 class Units(StrEnum):
@@ -15,6 +17,12 @@ class Units(StrEnum):
 
     SI = "si"
     US = "us"
+
+    @classmethod
+    def named(cls, name: str) -> "Units":
+        if str(name).lower() not in tuple(cls):
+            raise InputError(f"units = {quote(name)}: {suggest(name, cls)}")
+        return cls(str(name).lower())
 
 
 _SHOWN_UNITS = {  # SI, US; other kinds are shown in their own unit

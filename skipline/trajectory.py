@@ -9,6 +9,7 @@ from guidance.arrays import Columns
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from skipline.display import ShownWithPlot
+from skipline.fields import Units
 from skipline.outputs import write_history
 
 if TYPE_CHECKING:
@@ -18,8 +19,48 @@ if TYPE_CHECKING:
 _TRACK = ("longitude_deg", "latitude_deg", "altitude_m")
 
 
+class _Figures:
+    """Their types. A path has those that suit its vehicle, and may have more."""
+
+    scenario: str
+    law: str
+    status: str
+    law_fits_scenario: bool
+    left_law_domain: bool
+    left_atmosphere_table: bool
+    flight_time_s: float
+    heat_j_m2: float
+    peak_load_g: float
+    peak_heat_rate_w_m2: float
+    entry_speed_m_s: float
+    entry_flight_path_angle_deg: float
+    entry_altitude_m: float
+    final_flight_path_angle_deg: float
+    optimal_heat_j_m2: float
+
+    speed_error_m_s: float  # these three are a planar capsule's, and the rest a banked one's
+    altitude_error_m: float
+    range_error_m: float
+
+    used_fallback: bool
+    below_lowest_altitude: bool
+    reversals: int
+    roll_effort_deg: float
+    miss_distance_m: float
+    downrange_error_m: float
+    crossrange_error_m: float
+    entry_latitude_deg: float
+    entry_longitude_deg: float
+    entry_azimuth_deg: float
+    final_speed_m_s: float
+    final_altitude_m: float
+    final_latitude_deg: float
+    final_longitude_deg: float
+    final_azimuth_deg: float
+
+
 @dataclass(frozen=True, eq=False)
-class Trajectory(ShownWithPlot):
+class Trajectory(ShownWithPlot, _Figures):
     """`summary` has the fields of the command's JSON, and each is an attribute too: `result.heat_j_m2`."""
 
     summary: dict[str, Any]
@@ -36,9 +77,8 @@ class Trajectory(ShownWithPlot):
     def plot(self, *, units: str = "si") -> "Figure":
         """The history against time. `units` is "si" or "us"."""
         from skipline.plots.optimum import optimum_figure
-        from skipline.plots.panels import units_named
 
-        return optimum_figure(self._title, self._columns, {}, {}, units_named(units))
+        return optimum_figure(self._title, self._columns, {}, {}, Units.named(units))
 
     @property
     def _title(self) -> str:
@@ -62,6 +102,9 @@ class Trajectory(ShownWithPlot):
         track = line(name, (self._columns[column] for column in _TRACK), {"kind": "track", **self.summary})
         with guarding_inputs(self._inputs):
             write_map(Path(path), name, [track])
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self.summary})
 
     def __getattr__(self, name: str) -> Any:
         try:

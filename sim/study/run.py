@@ -1,29 +1,24 @@
 """Fly the cases that a folder still lacks, and write its table and summary."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import pyarrow as pa
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
-from guidance.runtime.stopping import StoppableThreads, result_of
 from guidance.runtime.workers import WorkerPool
-from sim.model import CaseOptimum
 from sim.sampling import Sampler
 from sim.study.drivers import rank_drivers
 from sim.study.ellipses import landing_ellipses
-from sim.study.evaluate import StudyJob, evaluate_chunk, fly_and_judge, starting_optimum
+from sim.study.evaluate import StudyJob, evaluate_chunk, starting_optimum
 from sim.study.folder import CSV, SUMMARY, TABLE, StudyFolder, table_files
 from sim.study.manifest import Manifest
 from sim.study.perfect_sensors import miss_with_perfect_sensors
 from sim.study.statistics import summarize
-from sim.study.table import CaseTable, write_table
-
-Stage: TypeAlias = Literal["drivers", "table", "statistics"]
+from sim.study.table import write_table
 
 
 def complete_study(
@@ -33,46 +28,33 @@ def complete_study(
     pool: WorkerPool,
     workers: int | None,
     progress: Progress,
-    reached: Callable[[Stage, dict[str, Any], CaseTable | None], None],
 ) -> bool:
     """Every step can be repeated, so this also resumes. False if the study was finished, and is left so.
 
-    `workers` threads read the table for statistics. After each stage `reached` gets the summary so far and
-    the table, so that figures can be drawn meanwhile.
+    `workers` threads read the table for statistics.
     """
-    has_table, start = _has_whole_table(folder, job), cache(partial(starting_optimum, job))
+    has_table = _has_whole_table(folder, job)
     if has_table and folder.has_sound_summary():
         folder.chunks.remove()
         if not (folder.path / CSV).exists():
             _stage_csv(folder, manifest)
             folder.save()
         return False
-    with StoppableThreads(1) as beside:
-        early = None
-        if job.optimal_count and workers != 1 and not (has_table or folder.chunks.names()):
-            # Loading the flight loop holds the interpreter, as the optimiser's start does; flying does not.
-            fly_and_judge(job.model, job.source.cases([0]))
-            early = beside.submit(start)
-        drivers = {"drivers": rank_drivers(job, pool, progress)}
-        reached("drivers", drivers, None)
-        if early:
-            result_of(early)
     if not has_table:
         with folder.staging(TABLE) as scratch:
-            write_table(scratch, _saved_chunks(folder, manifest, job, start, pool, progress))
+            write_table(scratch, _saved_chunks(folder, manifest, job, pool, progress))
         folder.save()
     folder.chunks.remove()
     table = folder.table()
-    reached("table", drivers, table)
 
     summary = {"version": folder.version()} | _identity(manifest, job)
     summary |= summarize(table, job.model.goal, job.model.results.within(table.names), workers)
     if ground := job.model.ground:
         summary["ellipses"] = landing_ellipses(table, job.model.results.end_axes, ground)
-    reached("statistics", summary | drivers, table)
     summary["perfect_sensors"] = miss_with_perfect_sensors(job, pool)
+    summary["drivers"] = rank_drivers(job, pool, progress)
     _stage_csv(folder, manifest)
-    folder.stage({SUMMARY: (json.dumps(summary | drivers, indent=2) + "\n").encode()})
+    folder.stage({SUMMARY: (json.dumps(summary, indent=2) + "\n").encode()})
     folder.save()
     return True
 
@@ -108,13 +90,14 @@ def _saved_chunks(
     folder: StudyFolder,
     manifest: Manifest,
     job: StudyJob,
-    start: Callable[[], CaseOptimum | None],
     pool: WorkerPool,
     progress: Progress,
 ) -> Iterator[pa.Table]:
     def fly(missing: list[range]) -> Iterator[pa.Table]:
         needs_start = missing and missing[0].start < job.optimal_count
-        return pool.map(evaluate_chunk, replace(job, start=start()) if needs_start else job, missing)
+        return pool.map(
+            evaluate_chunk, replace(job, start=starting_optimum(job)) if needs_start else job, missing
+        )
 
     return folder.chunks.completed(
         manifest.chunks(), fly, lambda done: progress("Flying", done, manifest.cases)

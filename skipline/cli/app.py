@@ -25,7 +25,7 @@ def run(commands: Sequence[Callable[..., None]], arguments: Sequence[str]) -> in
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_skipline)
     for command in commands:
-        app.command()(command)
+        app.command(short_help=command.__doc__)(command)  # or the list of commands cuts it short
     arguments = list(arguments) or ["--help"]
     try:
         check_quoting(arguments)

@@ -24,7 +24,7 @@ _IN_THE_ERROR = ("shortfall", "advice")
 
 
 def init(
-    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="The scenario file to write.")] = Path(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenario file to write.")] = Path(
         "scenario.toml"
     ),
     start: Annotated[

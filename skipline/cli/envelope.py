@@ -20,7 +20,7 @@ _SHARES = {
 
 
 def envelope(
-    scenario: Annotated[str, typer.Argument(metavar="[SCENARIO]", help="A banked capsule's.")] = "apollo-11",
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A banked capsule's.")] = "apollo-11",
     law: Annotated[
         str | None, typer.Option("--law", metavar="LAW", help="Also fly this law over the map.")
     ] = None,

@@ -1,8 +1,4 @@
-"""Arguments and options that commands share.
-
-def solve(scenario: ScenarioArgument = DEFAULT_SCENARIO, settings: SetOption = None,
-          as_json: JsonOption = False, units: UnitsOption = Units.SI, history: HistoryOption = None)
-"""
+"""Arguments and options that commands share."""
 
 import os
 import re
@@ -21,9 +17,7 @@ from skipline.wording import quote
 DEFAULT_SCENARIO = "lunar-return"
 _TAKE_UNITS = ("--set", "--at", "--from", "--to", "--step")
 
-ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="[SCENARIO]", help="A TOML file or a built-in name.")
-]
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A TOML file or a built-in name.")]
 SetOption = Annotated[
     list[str] | None,
     typer.Option(

@@ -49,7 +49,7 @@ def solve(
 
 
 def footprint(
-    scenario: Annotated[str, typer.Argument(metavar="[SCENARIO]", help="A banked capsule's.")] = "apollo-11",
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A banked capsule's.")] = "apollo-11",
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="Write the outline: .csv, .geojson or .kml.")
     ] = None,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import skipline
 from skipline.cli.options import (
     EntryColumnOption,
     HistoryOption,
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 StudyArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")]
 StoredScenarioArgument = Annotated[  # None lets a resumed run take its folder's
     str | None,
-    typer.Argument(metavar="[SCENARIO]", help="A TOML file or a built-in name.  [default: lunar-return]"),
+    typer.Argument(metavar="SCENARIO", help="A TOML file or a built-in name.  [default: lunar-return]"),
 ]
 SeedOption = Annotated[int | None, typer.Option(metavar="S", help="Chooses the cases.  [default: 0]")]
 EntriesOption = Annotated[
@@ -69,15 +70,8 @@ def montecarlo(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Fly dispersed entries; write a table, plots and a report."""
-    from skipline.plots import painter
-
-    check_flight_outputs(None, end_map)
-    with painter.standing_by(workers), showing_progress() as progress:
-        from sim.study.without_pandas import spare_pandas
-        from skipline.commands.montecarlo import launch
-
-        spare_pandas()
-        study = launch.montecarlo(
+    with showing_progress() as progress:
+        study = skipline.montecarlo(
             scenario,
             out=out,
             overrides=parse_settings(settings),
@@ -125,15 +119,10 @@ def report(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Write a study's plots and HTML page again, and show its summary."""
-    from skipline.plots import painter
-
-    with painter.standing_by():
-        from skipline.commands.montecarlo import results
-
-        study = results.load_study(folder)
-        if end_map:
-            study.save_map(end_map)
-        results.report(study, units=units)
+    study = skipline.load_study(folder)
+    if end_map:
+        study.save_map(end_map)
+    skipline.report(study, units=units)
     _print_study(study, as_json, units)
 
 

@@ -14,7 +14,7 @@ _GROUPS_HELP = f"By default all of: {', '.join(group.name for group in run.GROUP
 
 
 def verify(
-    groups: Annotated[list[str] | None, typer.Argument(metavar="[GROUP]...", help=_GROUPS_HELP)] = None,
+    groups: Annotated[list[str] | None, typer.Argument(metavar="GROUP", help=_GROUPS_HELP)] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print the tables as Markdown.")] = False,
 ) -> None:

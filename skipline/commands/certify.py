@@ -1,6 +1,7 @@
 """`certify`: whether an optimum is a minimum, and not just a stationary path."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from guidance.optimal.sufficiency.evidence import Evidence, examine
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from skipline.display import ShownWithPlot
+from skipline.fields import Units
 from skipline.plots.files import save_figure
 from skipline.scenario import BaseScenario, Scenario, load_capsule
 from skipline.wording import quote
@@ -36,9 +38,8 @@ class Certification(ShownWithPlot):
     def plot(self, *, units: str = "si") -> "Figure":
         """What each test looked at. `units` is "si" or "us"."""
         from skipline.plots.certificates import evidence_figure
-        from skipline.plots.panels import units_named
 
-        return evidence_figure(self.summary["scenario"], self._evidence, units_named(units))
+        return evidence_figure(self.summary["scenario"], self._evidence, Units.named(units))
 
     def save_plot(self, path: str | Path, *, units: str = "si") -> None:
         """Write `plot` as PNG, SVG or PDF."""
@@ -47,11 +48,14 @@ class Certification(ShownWithPlot):
 
 
 @guarding_inputs()
-def certify(scenario: str | Path | BaseScenario = "lunar-return") -> Certification:
+def certify(
+    scenario: str | Path | BaseScenario = "lunar-return", *, overrides: Mapping[str, object] | None = None
+) -> Certification:
     """Solve for a planar capsule's least heat, and test that the path is a minimum.
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
 
     Returns:
         The result of each test, in SI and degrees. A failed test shows in `passed` and raises nothing.
@@ -60,7 +64,7 @@ def certify(scenario: str | Path | BaseScenario = "lunar-return") -> Certificati
         InputError: The scenario is wrong, is not a planar capsule's, or has limits.
         ComputationError: No optimum is found.
     """
-    loaded = load_capsule(scenario)
+    loaded = load_capsule(scenario, overrides)
     if loaded.objective != "heat":
         raise InputError(f'objective = {quote(loaded.objective)}: only the least "heat" can be certified')
     optimum = solve_optimum(replace(loaded.problem(), limits=Limits()))

@@ -1,6 +1,7 @@
 """`corridor`: the map of optima that a law is fitted to."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -75,6 +76,7 @@ class Corridor:
 def corridor(
     scenario: str | Path | BaseScenario = "lunar-return",
     *,
+    overrides: Mapping[str, object] | None = None,
     out: str | Path | None = None,
     entries: str | Path | None = None,
     entry_columns: EntryColumns | None = None,
@@ -86,6 +88,7 @@ def corridor(
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         out: A folder to save the data in.
         entries: A CSV file of entry states to map in place of the scenario's `[corridor]`.
         entry_columns: Which column of `entries` holds each quantity, where its headings do not say.
@@ -100,7 +103,7 @@ def corridor(
         InputError: A key, a value or a file is wrong. A folder that holds something else is refused.
         ComputationError: No entry has an optimum.
     """
-    loaded = FlownScenario.load_flown(scenario)
+    loaded = FlownScenario.load_flown(scenario, overrides)
     check_entry_columns(entries, entry_columns)
     listed = None if entries is None else vehicle_of(loaded).read_entries(entries, entry_columns).entries
     if out is None:

@@ -20,6 +20,7 @@ from sim.sampling import Sampler
 from sim.study.manifest import MAX_SEED
 from skipline.commands.montecarlo.request import whole_number
 from skipline.display import ShownWithPlot
+from skipline.fields import Units
 from skipline.laws import law_for
 from skipline.outputs import write_history
 from skipline.scenario import BankedScenario, BaseScenario
@@ -59,9 +60,8 @@ class Envelope(ShownWithPlot):
     def plot(self, *, units: str = "si") -> "Figure":
         """`units` is "si" or "us"."""
         from skipline.plots.envelope import envelope_figure
-        from skipline.plots.panels import units_named
 
-        return envelope_figure(self.summary, self._columns, units_named(units))
+        return envelope_figure(self.summary, self._columns, Units.named(units))
 
 
 @guarding_inputs()

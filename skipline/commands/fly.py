@@ -1,6 +1,7 @@
 """`fly`: one undispersed flight with perfect sensors."""
 
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 
 from fits.law import Law
@@ -31,12 +32,16 @@ logger = logging.getLogger("skipline")
 
 @guarding_inputs()
 def fly(
-    scenario: str | Path | BaseScenario = "lunar-return", *, law: str | Path | Law | None = None
+    scenario: str | Path | BaseScenario = "lunar-return",
+    *,
+    overrides: Mapping[str, object] | None = None,
+    law: str | Path | Law | None = None,
 ) -> Trajectory:
     """Fly one undispersed entry through the scenario's true air, with perfect sensors.
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         law: A shipped name, a law file or a `Law`; by default the scenario's own guidance.
 
     Returns:
@@ -47,7 +52,7 @@ def fly(
         InputError: A key, a value or a file is wrong. A law for another kind of vehicle is refused.
         ComputationError: The numbers overflow at the very start of the flight.
     """
-    vehicle = vehicle_of(FlownScenario.load_flown(scenario))
+    vehicle = vehicle_of(FlownScenario.load_flown(scenario, overrides))
     model = vehicle.model(law)
     case = model.inputs.undispersed()
     try:

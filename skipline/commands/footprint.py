@@ -1,5 +1,6 @@
 """`footprint`: the ground that a banked capsule can reach."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from guidance.runtime.errors import InputError, SkiplineError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
 from skipline.display import ShownWithPlot
+from skipline.fields import Units
 from skipline.outputs import write_history
 from skipline.scenario import BankedScenario, BaseScenario
 from skipline.vehicles.banked.kind import BankedKind
@@ -55,17 +57,22 @@ class Footprint(ShownWithPlot):
     def plot(self, *, units: str = "si") -> "Figure":
         """`units` is "si" or "us"."""
         from skipline.plots.footprint import footprint_figure
-        from skipline.plots.panels import units_named
 
-        return footprint_figure(self.summary, self._columns, units_named(units))
+        return footprint_figure(self.summary, self._columns, Units.named(units))
 
 
 @guarding_inputs()
-def footprint(scenario: str | Path | BaseScenario = "apollo-11", *, progress: Progress = silent) -> Footprint:
+def footprint(
+    scenario: str | Path | BaseScenario = "apollo-11",
+    *,
+    overrides: Mapping[str, object] | None = None,
+    progress: Progress = silent,
+) -> Footprint:
     """Find the ground on which an undispersed banked capsule can end within its limits.
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         progress: Called as `progress(task, done, total)` during long work.
 
     Returns:
@@ -75,7 +82,7 @@ def footprint(scenario: str | Path | BaseScenario = "apollo-11", *, progress: Pr
         InputError: The scenario is wrong, or is not a banked capsule with lift and a target.
         ComputationError: No range can be reached within the limits.
     """
-    loaded = BaseScenario.load(scenario)
+    loaded = BaseScenario.load(scenario, overrides)
     if not isinstance(loaded, BankedScenario):
         raise InputError(f"{loaded.name} is not a banked capsule, such as apollo-11, so it has no footprint")
     mission = BankedKind(loaded).mission()

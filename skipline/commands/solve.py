@@ -1,6 +1,7 @@
 """`solve`: one optimal trajectory, of any kind of scenario, by either method."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from guidance.model.planar.problem import EntryProblem
 from guidance.optimal.papers.result import ProblemResult
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.input_files import guarding_inputs
+from skipline.fields import Units
 from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_capsule
 from skipline.scenario.problems.base import PublishedProblem
 from skipline.trajectory import Trajectory
@@ -35,12 +37,11 @@ class OptimalTrajectory(Trajectory):
     def plot(self, *, units: str = "si") -> "Figure":
         """The history, beside any laws that the problem compares it with. `units` is "si" or "us"."""
         from skipline.plots.optimum import optimum_figure
-        from skipline.plots.panels import units_named
 
         result = self._result
         title = self.summary["scenario"]
         return optimum_figure(
-            title, result.history, result.comparisons, result.footprints, units_named(units)
+            title, result.history, result.comparisons, result.footprints, Units.named(units)
         )
 
 
@@ -48,6 +49,7 @@ class OptimalTrajectory(Trajectory):
 def solve(
     scenario: str | Path | BaseScenario = "lunar-return",
     *,
+    overrides: Mapping[str, object] | None = None,
     method: str | None = None,
     start: OptimalTrajectory | None = None,
 ) -> OptimalTrajectory:
@@ -55,6 +57,7 @@ def solve(
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         method: `"shooting"` or `"direct"`. By default shooting where it applies, which is to the least heat
             of a planar capsule without limits. A banked capsule takes `"four-state"`, the default, or
             `"direct"`, which works in three dimensions with the roll limits.
@@ -67,7 +70,7 @@ def solve(
         InputError: A key, a value or a file is wrong. A method that does not suit the scenario is refused.
         ComputationError: No optimum is found. The message gives the cause where it is known.
     """
-    loaded = BaseScenario.load(scenario)
+    loaded = BaseScenario.load(scenario, overrides)
     if not isinstance(loaded, PublishedProblem | BankedScenario):
         load_capsule(loaded)  # refuses a vehicle that has no optimiser
     method = _chosen_method(loaded, method)

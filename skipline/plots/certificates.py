@@ -5,8 +5,7 @@ from matplotlib.figure import Figure
 
 from guidance.optimal.sufficiency.evidence import RICCATI_TOLERANCE, Evidence
 from skipline.fields import Units, describe
-from skipline.plots.panels import titled_panels
-from skipline.plots.study import BLUE, GREY, ORANGE, RED
+from skipline.plots.panels import BLUE, GREY, ORANGE, RED, titled_panels
 
 
 def evidence_figure(title: str, evidence: Evidence, units: Units) -> Figure:

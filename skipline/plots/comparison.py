@@ -11,8 +11,7 @@ from matplotlib.lines import Line2D
 from guidance.arrays import Columns, Floats
 from sim.goal import Goal
 from skipline.fields import Units, describe
-from skipline.plots.panels import titled_panels
-from skipline.plots.study import BLUE, GREY, ORANGE, RED
+from skipline.plots.panels import BLUE, GREY, ORANGE, RED, titled_panels
 
 _COLOURS = (BLUE, "#7fc4e8", ORANGE, "#2e8b57", RED, "#8e5bb5", "#8c564b", "#111111")
 _STYLES = ("-", "-.", ":")

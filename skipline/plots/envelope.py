@@ -12,8 +12,7 @@ from scipy.ndimage import distance_transform_edt
 
 from guidance.arrays import Columns, Floats
 from skipline.fields import Units, describe
-from skipline.plots.shown import ShownFigure
-from skipline.plots.study import GREY, ORANGE, RED
+from skipline.plots.panels import GREY, ORANGE, RED, ShownFigure
 
 _LEVELS = (0, 1, 50, 90, 99, 100)
 _COLOURS = ("#f4f4f4", "#d9e6f2", "#a6c8e4", "#5b9bd0", "#1f5f9e")

@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 
 from guidance.arrays import Columns
 from skipline.fields import Units, describe
-from skipline.plots.shown import ShownFigure
-from skipline.plots.study import BLUE, RED, _styled
+from skipline.plots.panels import BLUE, RED, ShownFigure, styled
 
 
 def footprint_figure(summary: Mapping[str, Any], outline: Columns, units: Units) -> Figure:
@@ -21,7 +20,7 @@ def footprint_figure(summary: Mapping[str, Any], outline: Columns, units: Units)
     axes.fill(*ring, facecolor=(BLUE, 0.15), edgecolor=BLUE, label="Reachable")
     site = x.convert(summary["site_down_range_m"]), y.convert(summary["site_cross_range_m"])
     axes.plot(*site, "+", color=RED, markersize=12, label="Target")
-    _styled(axes).set(xlabel=x.heading, ylabel=f"{y.heading}, positive to the right")
+    styled(axes).set(xlabel=x.heading, ylabel=f"{y.heading}, positive to the right")
     axes.invert_yaxis()
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure

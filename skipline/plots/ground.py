@@ -1,19 +1,16 @@
 """A study's figures of the ground: the tracks over it, and where the flights end."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from guidance.arrays import Columns, Floats
 from sim.goal import Goal
 from skipline.fields import Units, describe
-from skipline.plots.study import BLUE, GREY, RED, legend_above, plain_panels, scatter_outcomes
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from skipline.plots.panels import BLUE, GREY, RED, legend_above, plain_panels
+from skipline.plots.study import scatter_outcomes
 
 Rings: TypeAlias = dict[str, tuple[Floats, Floats]]  # by percent: points down range and across it
 

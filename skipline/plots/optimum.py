@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 
 from guidance.arrays import Columns
 from skipline.fields import Units, describe
-from skipline.plots.shown import ShownFigure
-from skipline.plots.study import BLUE, GREY, ORANGE, RED, _styled
+from skipline.plots.panels import BLUE, GREY, ORANGE, RED, ShownFigure, styled
 
 _LEFT_OUT = ("costate_", "density_")
 _OPTIMUM = "Optimum"
@@ -50,4 +49,4 @@ def _draw(axes: Axes, paths: Mapping[str, Columns], across: str, up: str, units:
     for (label, path), (colour, line) in zip(paths.items(), [(BLUE, "-"), *_STYLES], strict=False):
         if up in path:
             axes.plot(x.convert(path[across]), y.convert(path[up]), line, color=colour, label=label)
-    _styled(axes).set(xlabel=x.heading, ylabel=y.heading)
+    styled(axes).set(xlabel=x.heading, ylabel=y.heading)

@@ -1,44 +1,33 @@
-"""The figures of a study. Each takes SI columns and returns a matplotlib Figure.
+"""The figures of a study. Each takes SI columns and returns a matplotlib Figure."""
 
-Matplotlib is imported only to draw, since a command may leave that to its painter.
-"""
-
-from __future__ import annotations
-
-import io
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from guidance.arrays import Columns
 from sim.goal import Goal
 from sim.results import Results
 from skipline.fields import Units, describe
+from skipline.plots.panels import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    RED,
+    blank_figure,
+    legend_above,
+    plain_panels,
+    styled,
+)
 from skipline.units import split_name
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-BLUE, ORANGE, RED, GREY, PALE = "#1f6fb2", "#e08a1e", "#c62828", "#555555", "#dde3ea"
-
-_WIDTH_IN = 11.0
-_DPI = 120
-_COMPRESSION = 3  # of 9; more takes much longer and saves little
 _BARS = 6
-_TICK_STEPS, _FEWEST_TICKS = 5, 4  # ticks take half the time of drawing
 _WILD_MISS = 10.0  # tolerances
-
-
-def png(figure: Figure) -> bytes:
-    """Straight from the canvas: `savefig` would lay the figure out twice."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
-    image = io.BytesIO()
-    figure.set_dpi(_DPI)
-    FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": _COMPRESSION})
-    return image.getvalue()
 
 
 def paths_figure(
@@ -49,8 +38,6 @@ def paths_figure(
     units: Units,
 ) -> Figure:
     """Flown histories, over the envelope of the optimal paths where the law has one for those axes."""
-    from matplotlib.collections import LineCollection
-
     figure, panels = plain_panels(len(axes_names))
     for axes, (across, up) in zip(panels, axes_names, strict=True):
         along, field, stem = describe(across, units), describe(up, units), split_name(up)[0]
@@ -81,8 +68,6 @@ def misses_figure(
     cases: Columns, goal: Goal, declared: Results, units: Units, *, with_ends: bool
 ) -> Figure | None:
     """Where flights end, and how much of the miss is guidance and how much navigation."""
-    from matplotlib.patches import Rectangle
-
     if not (with_ends or goal.misses):
         return None
     figure, panels = plain_panels(with_ends + len(goal.misses))
@@ -158,9 +143,9 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
     if not rankings:
         return None
     rows = math.ceil(len(rankings) / 2)
-    figure = _blank_figure(0.6 + 2.1 * rows)
+    figure = blank_figure(0.6 + 2.1 * rows)
     for index, (result, ranking) in enumerate(rankings.items()):
-        axes = _styled(figure.add_subplot(rows, 2, index + 1))
+        axes = styled(figure.add_subplot(rows, 2, index + 1))
         labels, alone, total = zip(*ranking[:_BARS], strict=True)
         places = range(len(labels))
         axes.barh(places, 100 * np.array(total), color="#a9c9e6", label="With interactions")
@@ -171,34 +156,6 @@ def drivers_figure(rankings: dict[str, list[tuple[str, float, float]]]) -> Figur
             axes.set_xlabel("Share of variance (%)")
     legend_above(figure, axes)
     return figure
-
-
-def plain_panels(count: int) -> tuple[Figure, list[Axes]]:
-    """In one row, or if they are many in rows of two."""
-    rows, columns = (1, count) if count <= 3 else (math.ceil(count / 2), 2)
-    figure = _blank_figure(0.8 + 3.2 * rows)
-    panels = [_styled(figure.add_subplot(rows, columns, place + 1)) for place in range(count)]
-    for axes in panels:
-        axes.locator_params(nbins=_TICK_STEPS, min_n_ticks=_FEWEST_TICKS)
-    return figure, panels
-
-
-def _blank_figure(height_in: float) -> Figure:
-    from skipline.plots.shown import ShownFigure
-
-    return ShownFigure(figsize=(_WIDTH_IN, height_in), layout="constrained")
-
-
-def legend_above(figure: Figure, axes: Axes) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=8, frameon=False)
-
-
-def _styled(axes: Axes) -> Axes:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#eeeeee")
-    axes.set_axisbelow(True)
-    axes.ticklabel_format(useOffset=False)
-    return axes
 
 
 def _decade_above(value: float) -> float:

@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 
 from guidance.arrays import Columns, Floats
 from skipline.fields import Units, describe
-from skipline.plots.panels import titled_panels
-from skipline.plots.study import BLUE, ORANGE, PALE, RED
+from skipline.plots.panels import BLUE, ORANGE, PALE, RED, titled_panels
 
 _FLAT = 2e-4
 

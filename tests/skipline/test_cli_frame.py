@@ -100,3 +100,14 @@ def test_output_paths_are_checked_first(tmp_path):
     for path, folder in [(tmp_path, False), (tmp_path / "file", True), (tmp_path / "file" / "a.csv", False)]:
         with pytest.raises(InputError, match="cannot write"):
             check_writable(path, folder=folder)
+
+
+def test_the_help_cuts_nothing_short_and_doubles_no_bracket(capsys):
+    from skipline.cli import COMMANDS
+
+    assert main(["--help"]) == 0
+    listing = " ".join(capsys.readouterr().out.split())
+    for command in COMMANDS:
+        assert command.__doc__ in listing
+        assert main([command.__name__, "--help"]) == 0
+        assert "[[" not in capsys.readouterr().out

@@ -26,8 +26,7 @@ from skipline.commands.compare.inputs import ComparisonInputs, stored_laws
 from skipline.commands.compare.page import figure_of, page_files
 from skipline.commands.compare.tables import caveats, flat_rows, overview
 from skipline.commands.montecarlo.inputs import stored_copies
-from skipline.commands.montecarlo.request import Request, advising_resume
-from skipline.commands.montecarlo.results import display_units
+from skipline.commands.montecarlo.request import Request, advising_resume, folder_for
 from skipline.display import html_figure, html_table
 from skipline.fields import Units
 from skipline.readers.entries import EntryColumns
@@ -71,7 +70,7 @@ class Comparison:
 
     def plot(self, *, units: Units | str = "si") -> "Figure":
         """For each law, the share of flights beyond each miss, heat and load. `units` is "si" or "us"."""
-        return figure_of(self.summary, self._tables(), display_units(units))
+        return figure_of(self.summary, self._tables(), Units.named(units))
 
     def _tables(self) -> list[CaseTable]:
         names = [files.cases_file(number + 1) for number in range(len(self.summary["laws"]))]
@@ -110,7 +109,7 @@ def load_comparison(folder: str | Path) -> Comparison:
 def compare(
     scenario: str | Path | BaseScenario | None = None,
     *,
-    out: str | Path,
+    out: str | Path | None = None,
     laws: Sequence[LawChoice] | None = None,
     overrides: Mapping[str, object] | None = None,
     cases: int | None = None,
@@ -129,7 +128,7 @@ def compare(
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario; by default `lunar-return`.
-        out: The comparison's folder.
+        out: The comparison's folder; by default a temporary one, which is deleted when Python exits.
         laws: By default the scenario's law and its rivals. Each is a shipped name, a law file or a `Law`; a
             name or a file with `":fixed"` after it, which does not adapt; `"predictor-corrector"`; `"linear-
             feedback"` for the planar capsule; `"apollo-guidance"`, `"apollo-guidance:original"` or
@@ -159,9 +158,10 @@ def compare(
         ComputationError: A rival that was asked for cannot be built, the disk is full, or the cluster is
             lost.
     """
-    if resume and overwrite:
-        raise InputError("give resume or overwrite, not both")
-    folder, shown_units = files.ComparisonFolder(Path(out).expanduser()), display_units(units)
+    folder, shown_units = (
+        files.ComparisonFolder(folder_for(out, resume=resume, overwrite=overwrite)),
+        Units.named(units),
+    )
     if laws is not None and (isinstance(laws, str) or not isinstance(laws, Sequence) or not laws):
         raise InputError('laws must be a list of one or more, as in laws=["lunar-return", my_law]')
     folder.settle()

@@ -10,7 +10,7 @@ from skipline.commands.montecarlo.page import render_page
 from skipline.commands.montecarlo.tables import Summary
 from skipline.fields import Units
 from skipline.plots.comparison import comparison_figure
-from skipline.plots.study import png
+from skipline.plots.panels import png
 from skipline.scenario.flown import FlownScenario
 
 _PLOTTED_CASES = 20_000

@@ -1,5 +1,6 @@
 """`design`: from a scenario to a checked law."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from skipline.scenario.flown import FlownScenario
 def design(
     scenario: str | Path | BaseScenario,
     *,
+    overrides: Mapping[str, object] | None = None,
     out: str | Path,
     restart: bool = False,
     workers: int | None = None,
@@ -32,6 +34,7 @@ def design(
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         out: The law file to write.
         restart: Discard the stages of an earlier call.
         workers: The number of threads; by default one for each core.
@@ -46,7 +49,7 @@ def design(
         ComputationError: The target is out of reach, or no law could come near the goal. The message names
             the cause, and what would mend it.
     """
-    flown, path = FlownScenario.load_flown(scenario), Path(out)
+    flown, path = FlownScenario.load_flown(scenario, overrides), Path(out)
     loaded: Any = flown if isinstance(flown, BankedScenario) else load_capsule(flown)
     if loaded.guidance.law:  # a scenario may name the law that is made for it
         release_input(Path(loaded.guidance.law))

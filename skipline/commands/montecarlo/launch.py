@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -10,7 +9,6 @@ from typing import Literal
 from fits.law import Law
 from fits.shipped import shipped_laws
 from guidance.runtime.code_digest import code_digest
-from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
@@ -25,8 +23,8 @@ from skipline.commands.montecarlo.inputs import (
     stored_copies,
 )
 from skipline.commands.montecarlo.page import write_report
-from skipline.commands.montecarlo.request import Request, advising_resume
-from skipline.commands.montecarlo.results import Study, display_units, load_study
+from skipline.commands.montecarlo.request import Request, advising_resume, folder_for
+from skipline.commands.montecarlo.results import Study, load_study
 from skipline.fields import Units
 from skipline.readers.entries import EntryColumns
 from skipline.scenario.base import BaseScenario
@@ -47,7 +45,7 @@ _log = logging.getLogger("skipline")
 def montecarlo(
     scenario: str | Path | BaseScenario | None = None,
     *,
-    out: str | Path,
+    out: str | Path | None = None,
     overrides: Mapping[str, object] | None = None,
     cases: int | None = None,
     seed: int | None = None,
@@ -67,7 +65,7 @@ def montecarlo(
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario; by default `lunar-return`.
-        out: The study's folder.
+        out: The study's folder; by default a temporary one, which is deleted when Python exits.
         overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         cases: The number of cases; by default 10,000.
         seed: Chooses the cases; by default 0.
@@ -92,9 +90,7 @@ def montecarlo(
         InputError: A key, a value or a file is wrong. A folder that is in use is refused.
         ComputationError: The disk is full or the cluster is lost. Finished cases are kept for `resume`.
     """
-    if resume and overwrite:
-        raise InputError("give resume or overwrite, not both")
-    folder, shown_units = StudyFolder(Path(out).expanduser()), display_units(units)
+    folder, shown_units = StudyFolder(folder_for(out, resume=resume, overwrite=overwrite)), Units.named(units)
     folder.settle()
     resumed = folder if resume and folder.has_record() else None
     request = Request(scenario, overrides, cases, seed, entries, entry_columns, optimal, resumed)
@@ -116,11 +112,10 @@ def montecarlo(
         check()  # another run may have come first
         with advising_resume(folder.path, "study"):
             folder.begin(manifest, copies, resume=resume)
-            figures = StudyFigures(folder, job, shown_units)
-            is_new = complete_study(folder, manifest, job, pool, workers, progress, figures.start_after)
+            is_new = complete_study(folder, manifest, job, pool, workers, progress)
             study = load_study(folder.path)
             if is_new or shown_units != Units.SI or PAGE_FILE not in folder.ledger() or folder.lacks_a_file():
-                write_report(inputs, replace(figures, summary=study.summary))
+                write_report(inputs, StudyFigures(folder, job, shown_units, study.summary))
     if end_map:
         study.save_map(end_map)
     _warn_of_extrapolation(study)

@@ -1,8 +1,11 @@
 """The arguments that `montecarlo` and `compare` share, and how a resumed run fills in those not given."""
 
+import atexit
 import errno
 import logging
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -84,6 +87,18 @@ class Request:
         seed = (stored.seed if stored else 0) if self.seed is None else int(self.seed)
         asked = _optimal_count(model, stored.optimal_cases if stored and optimal is None else optimal, count)
         return StudyInputs(vehicle.scenario, model, listed, count, seed, asked)
+
+
+def folder_for(out: str | Path | None, *, resume: bool, overwrite: bool) -> Path:
+    if resume and overwrite:
+        raise InputError("give resume or overwrite, not both")
+    if out is not None:
+        return Path(out).expanduser()
+    if resume:
+        raise InputError("resume needs out, the folder to go on with")
+    path = Path(tempfile.mkdtemp(prefix="skipline-"))
+    atexit.register(shutil.rmtree, path, ignore_errors=True)
+    return path
 
 
 def _optimal_count(model: FlightModel, optimal: int | str | None, cases: int) -> int:

@@ -54,12 +54,11 @@ class Study:
 
         folder = StudyFolder(self.folder)
         job = StudyInputs.stored_in(folder).job()
-        figures = StudyFigures(folder, job, display_units(units), self.summary).plans
+        figures = StudyFigures(folder, job, Units.named(units), self.summary).drawings
         name = name or ("ellipses" if self.summary.get("ellipses") else "misses")
         if name not in figures:
             raise InputError(f"this study has no plot {quote(name)}; {suggest(name, figures)}")
-        draw = figures[name]()
-        if (figure := draw()) is None:
+        if (figure := figures[name]()) is None:
             raise InputError(f"this study has nothing to show in the plot {quote(name)}")
         return figure
 
@@ -151,20 +150,13 @@ def report(study: str | Path | Study, *, units: Units | str = "si") -> Path:
     from skipline.commands.montecarlo.figures import StudyFigures
     from skipline.commands.montecarlo.page import write_report
 
-    study, shown_units = _opened(study), display_units(units)
+    study, shown_units = _opened(study), Units.named(units)
     folder = StudyFolder(study.folder)
     folder.settle()
     with folder.locked():
         inputs = StudyInputs.stored_in(folder)
         write_report(inputs, StudyFigures(folder, inputs.job(), shown_units, folder.summary()))
     return folder.path / PAGE_FILE
-
-
-def display_units(units: Units | str) -> Units:
-    try:
-        return Units(str(units).lower())
-    except ValueError:
-        raise InputError(f"units = {quote(units)}: {suggest(units, Units)}") from None
 
 
 def _opened(study: str | Path | Study) -> Study:

@@ -9,6 +9,7 @@ import numpy as np
 from guidance.arrays import Columns
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from skipline.display import ShownWithPlot
+from skipline.fields import Units
 from skipline.outputs import write_history
 
 if TYPE_CHECKING:
@@ -45,12 +46,11 @@ class Sweep(ShownWithPlot):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """The main figures against the value, with the edges marked. `units` is "si" or "us"."""
-        from skipline.plots.panels import units_named
         from skipline.plots.sweep import sweep_figure
 
         shown, edges = self._main_columns(), [edge["last_solved"] for edge in self.summary["edges"]]
         corridor = {name: shown.pop(name) for name in ENTRY_EDGES if name in shown}
-        return sweep_figure(self.summary["scenario"], shown, edges, corridor, units_named(units))
+        return sweep_figure(self.summary["scenario"], shown, edges, corridor, Units.named(units))
 
     def _main_columns(self) -> Columns:
         """The value, then as many figures as a screen or a plot holds."""

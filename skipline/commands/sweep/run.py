@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -29,6 +29,7 @@ logger = logging.getLogger("skipline")
 def sweep(
     scenario: str | Path | BaseScenario = "lunar-return",
     *,
+    overrides: Mapping[str, object] | None = None,
     vary: str,
     to: str | float,
     from_: str | float | None = None,
@@ -40,6 +41,7 @@ def sweep(
 
     Args:
         scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
         vary: The key, such as `"target.range"`.
         to: Its last value, with its unit, such as `"2020 mi"`.
         from_: Its first value; by default the scenario's own.
@@ -55,7 +57,7 @@ def sweep(
         InputError: A key, a value or a file is wrong.
         ComputationError: There is no optimum to start from.
     """
-    family = Family(BaseScenario.load(scenario), vary)
+    family = Family(BaseScenario.load(scenario, overrides), vary)
     values = _values(family, from_, to, steps)
     if entry_edges:
         _check_entry_edges(family)
