@@ -1,10 +1,10 @@
 """A guidance law: the fitted feedback, the design model it flies with, and where it came from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,6 @@ from guidance.runtime import formats
 from guidance.runtime.errors import InputError
 from guidance.runtime.files import atomic_path
 
-DESIGN_MODELS = {
-    "capsule": "fits.planar.design_model:DesignModel",
-    "banked-capsule": "fits.banked.onboard_model:OnboardModel",
-}
-"""By a scenario's `problem`. Each has `problem_name`, `loaded`, `contents` and `from_contents`."""
 _MOST_CELLS = 100
 
 
@@ -42,7 +37,7 @@ class Law:
 
     name: str
     feedback: Feedback
-    model: Any  # one of DESIGN_MODELS
+    model: Any  # its vehicle's own, with `problem_name`, `loaded`, `contents` and `from_contents`
     scenario: dict[str, Any]  # the one it was designed for
     record: dict[str, Any]  # its data, and the fit's errors
     corridor: Columns  # the envelope of the optimal paths, by range
@@ -59,7 +54,7 @@ class Law:
 
     def to_bytes(self) -> bytes:
         """The contents of its file. An unchanged law is written as it was stored, by whichever release."""
-        if self._stored and self.is_same_as(_law_of(self._stored, self.name)):
+        if self._stored and self.is_same_as(_law_of(self._stored, self.name, lambda _: type(self.model))):
             return law_file.packed(self._stored)
         return law_file.packed(self._members())
 
@@ -107,26 +102,22 @@ def save_law(law: Law, path: Path) -> None:
         scratch.write_bytes(law.to_bytes())
 
 
-def load_law(path: str | Path) -> Law:
-    return law_from_bytes(law_file.read_bytes(Path(path)), str(path))
-
-
-def law_from_bytes(data: bytes, origin: str = "the law") -> Law:
+def unpacked_law(data: bytes, origin: str, model_of: Callable[[str], Any]) -> Law:
+    """`model_of` gives the class of the onboard model for a scenario's `problem`, or None."""
     with law_file.reporting_damage(origin):
-        return _law_of(law_file.unpacked(data), origin)
+        return _law_of(law_file.unpacked(data), origin, model_of)
 
 
-def _law_of(members: Members, origin: str) -> Law:
+def _law_of(members: Members, origin: str, model_of: Callable[[str], Any]) -> Law:
     document, arrays = contents = law_file.contents_of(members, origin)
-    problem = "capsule" if document["format_version"] == 1 else document["problem"]
-    if problem not in DESIGN_MODELS:
+    problem = (document["scenario"] if document["format_version"] == 1 else document)["problem"]
+    if (model := model_of(problem)) is None:
         raise InputError(
             f"{origin} is a law for {problem!r:.40}, which this release cannot fly; upgrade Skipline"
         )
     envelope = {name: column for name, column in arrays.items() if name.startswith("corridor/")}
     first, *further = (
-        Cell(Feedback.from_contents(own), resolve_name(DESIGN_MODELS[problem]).from_contents(own))
-        for own in _contents_by_cell(contents)
+        Cell(Feedback.from_contents(own), model.from_contents(own)) for own in _contents_by_cell(contents)
     )
     return Law(
         str(document["name"]),

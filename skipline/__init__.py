@@ -6,6 +6,8 @@ Names are imported on first use, so that `import skipline` and `skipline --help`
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from skipline.version import __version__ as __version__
+
 # A public name goes in three places: here for type checkers, in _MODULES and in __all__.
 if TYPE_CHECKING:
     from fits.law import Law
@@ -32,8 +34,6 @@ if TYPE_CHECKING:
     from skipline.laws import load_law
     from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_scenario
     from skipline.trajectory import Trajectory
-
-__version__ = "0.1.0"
 
 _MODULES = {
     "BankedScenario": "skipline.scenario",

@@ -3,15 +3,21 @@
 import logging
 from collections.abc import Collection
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
-from fits.law import Law
-from fits.law import load_law as load_law_file
-from fits.shipped import SHIPPED, shipped_laws
+from fits import law_file
+from fits.law import Law, unpacked_law
 from guidance.runtime.errors import InputError
 from skipline.scenario import BaseScenario, differing_keys
 from skipline.wording import quote
 
 DEFAULT_LAW = "lunar-return"
+SHIPPED = Path(law_file.__file__).with_name("laws")
+
+
+def shipped_laws() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.law"))
 
 
 def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
@@ -28,13 +34,22 @@ def load_law(source: str | Path | Law = DEFAULT_LAW) -> Law:
     """
     if isinstance(source, Law):
         return source
-    if isinstance(source, str) and source in shipped_laws():
-        return load_law_file(SHIPPED / f"{source}.law")
-    if not Path(source).exists():
+    is_shipped = isinstance(source, str) and source in shipped_laws()
+    path = SHIPPED / f"{source}.law" if is_shipped else Path(source)
+    if not path.exists():
         raise InputError(
             f"no law file {quote(str(source))}; the shipped laws are {', '.join(shipped_laws())}"
         )
-    return load_law_file(source)
+    return law_from_bytes(law_file.read_bytes(path), str(path))
+
+
+def law_from_bytes(data: bytes, origin: str = "the law") -> Law:
+    return unpacked_law(data, origin, _onboard_model_of)
+
+
+def _onboard_model_of(problem: str) -> Any:
+    kind = getattr(BaseScenario.kinds().get(problem), "vehicle_kind", None)
+    return kind and resolve_name(kind).law_model
 
 
 def law_for(scenario: BaseScenario, source: str | Path | Law) -> Law:

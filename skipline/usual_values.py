@@ -1,5 +1,7 @@
 """What entry vehicles and planets have, with a wide margin. A value outside is likely a slip of the unit."""
 
+from collections.abc import Callable, Collection
+
 from skipline.units import Kind
 
 MASS_PER_AREA = "vehicle.mass / vehicle.reference_area"
@@ -55,3 +57,18 @@ def objection(key: str, value: float, kind: Kind | None) -> str | None:
         f"{value:,.8g}{unit} is far outside what entries have ({low:,.10g} to {high:,.10g}{unit}); "
         "check the value and its unit"
     )
+
+
+def unusual_values(
+    keys: Collection[str], number: Callable[[str], tuple[float | None, Kind | None]]
+) -> dict[str, str]:
+    """A line for each of a scenario's values that is unusual, by key."""
+    if "planet" not in keys:  # a problem in scaled variables, or no entry at all
+        return {}
+    numbers = {key: number(key) for key in JUDGED_KEYS if key in keys}
+    found = {key: objection(key, value, kind) for key, (value, kind) in numbers.items() if value is not None}
+    body = ("vehicle.mass", "vehicle.reference_area")
+    mass_kg, area_m2 = (numbers[key][0] if key in numbers and not found[key] else None for key in body)
+    if mass_kg and area_m2 and (problem := objection(MASS_PER_AREA, mass_kg / area_m2, None)):
+        found[MASS_PER_AREA] = f"{mass_kg:,.8g} kg / {area_m2:,.8g} m^2 = {problem}"
+    return {key: f"{key} = {problem}" for key, problem in found.items() if problem}

@@ -8,9 +8,9 @@ import typer
 
 from guidance.runtime.errors import InputError, SkiplineError
 from guidance.runtime.input_files import guarding_inputs
-from skipline import __version__
 from skipline.cli.options import check_quoting
 from skipline.cli.terminal import print_message, showing_log
+from skipline.version import __version__
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

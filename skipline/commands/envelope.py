@@ -26,9 +26,9 @@ from skipline.outputs import write_history
 from skipline.scenario import BankedScenario, BaseScenario
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.diagnosis import cause
-from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.serving import warn_of_other_vehicle
 from skipline.vehicles.banked.survey import Edge, Survey, at_angle, commonest
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,7 +102,7 @@ def envelope(
     loaded = BaseScenario.load(scenario, overrides)
     if not isinstance(loaded, BankedScenario):
         raise InputError(f"{loaded.name} is not a banked capsule, such as apollo-11, so it has no envelope")
-    vehicle, guiding = BankedKind(loaded), None if law is None else law_for(loaded, law)
+    vehicle, guiding = BankedVehicle(loaded), None if law is None else law_for(loaded, law)
     _ = vehicle.mission().course  # refuses a site that cannot be aimed at
     if guiding:
         warn_of_other_vehicle(vehicle, guiding)
@@ -167,13 +167,13 @@ def _label(bound: Bound) -> str | None:
 
 
 def _success_map(
-    survey: Survey, vehicle: BankedKind, law: Law, steps: int, pool: WorkerPool, progress: Progress
+    survey: Survey, vehicle: BankedVehicle, law: Law, steps: int, pool: WorkerPool, progress: Progress
 ) -> Columns:
     """Points at which no case can be flown are not flown."""
     names = "success_percent", "success_of_flyable_percent", "used_fallback_percent"
     shares = np.full((len(names), steps, steps), math.nan)
     for column, range_m in enumerate(survey.ranges_m(steps).tolist()):
-        model = BankedKind(moved_to(vehicle, survey.angle_deg, range_m)).flying(law)
+        model = BankedVehicle(moved_to(vehicle, survey.angle_deg, range_m)).flying(law)
         for row, angle_deg in enumerate(survey.angles_deg(steps).tolist()):
             if (can_fly := survey.bounds(angle_deg, range_m) == Bound.NONE).any():
                 flown = fly_in_chunks(model, at_angle(survey.cases, angle_deg - survey.angle_deg), pool)

@@ -1,30 +1,22 @@
 """`footprint`: the ground that a banked capsule can reach."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from guidance.arrays import Columns
-from guidance.model.banked.bearings import detour_m
-from guidance.optimal.banked.mission import FURTHEST_RAD
-from guidance.optimal.banked.reach import footprint_slices, to_the_site
-from guidance.runtime.errors import InputError, SkiplineError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
 from skipline.display import ShownWithPlot
 from skipline.fields import Units
 from skipline.outputs import write_history
-from skipline.scenario import BankedScenario, BaseScenario
-from skipline.vehicles.banked.kind import BankedKind
+from skipline.scenario import BaseScenario
+from skipline.vehicles.kind import solver_of
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-_SLICES = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,33 +74,4 @@ def footprint(
         InputError: The scenario is wrong, or is not a banked capsule with lift and a target.
         ComputationError: No range can be reached within the limits.
     """
-    loaded = BaseScenario.load(scenario, overrides)
-    if not isinstance(loaded, BankedScenario):
-        raise InputError(f"{loaded.name} is not a banked capsule, such as apollo-11, so it has no footprint")
-    mission = BankedKind(loaded).mission()
-    slices, radius_m = footprint_slices(mission, _SLICES, progress), mission.track.radius_m
-    ring = [(own.range_m, own.right_m) for own in slices] + [
-        (own.range_m, own.left_m) for own in slices[::-1]
-    ]
-    ring.append(ring[0])
-    right_m = np.array([offset_m for _, offset_m in ring])
-    along_m = np.array([range_m - detour_m(radius_m, range_m, offset_m) for range_m, offset_m in ring])
-    try:
-        to_the_site(replace(mission, ground_m=mission.lowest_end_m))
-        is_reachable = True
-    except SkiplineError:
-        is_reachable = False
-    site_right_m = float(mission.entry.site_to_right_m)
-    summary = {
-        "scenario": loaded.name,
-        "shortest_range_m": slices[0].range_m,
-        "longest_range_m": slices[-1].range_m,
-        "goes_further": bool(slices[-1].range_m > 0.99 * FURTHEST_RAD * radius_m),
-        "leftmost_cross_range_m": float(right_m.min()),
-        "rightmost_cross_range_m": float(right_m.max()),
-        "site_down_range_m": float(mission.range_m - detour_m(radius_m, mission.range_m, site_right_m)),
-        "site_cross_range_m": site_right_m,
-        "site_is_reachable": is_reachable,
-    }
-    places = dict(zip(("latitude_deg", "longitude_deg"), mission.place(along_m, right_m), strict=True))
-    return Footprint(summary, {"down_range_m": along_m, "cross_range_m": right_m, **places})
+    return Footprint(*solver_of(BaseScenario.load(scenario, overrides)).footprint(progress))

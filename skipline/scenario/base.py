@@ -18,8 +18,8 @@ from skipline.scenario.former import FORMER_DEFAULTS
 from skipline.scenario.messages import validated
 from skipline.scenario.section import Section, Tree, expanded, find_key, merged, without
 from skipline.scenario.sources import BUILTIN_FOLDER, FORMAT_VERSION, find_file, override_layer, read_layers
-from skipline.scenario.unusual import unusual_values
 from skipline.units import Kind
+from skipline.usual_values import unusual_values
 from skipline.wording import quote, suggest
 
 DEFAULT_PROBLEM = "capsule"
@@ -46,6 +46,11 @@ class BaseScenario(Section):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         if "problem_name" in vars(cls):
             cls._problems[cls.problem_name] = cls
+
+    @classmethod
+    def kinds(cls) -> Mapping[str, type["BaseScenario"]]:
+        """Every kind that is known, by its `problem`."""
+        return cls._problems
 
     @classmethod
     def load(cls, source: str | Path | Self, overrides: Mapping[str, object] | None = None) -> Self:
@@ -157,9 +162,13 @@ class BaseScenario(Section):
         kind = self.number(dotted)[1]
         return self.with_overrides({dotted: kind.text(value) if kind else float(value)})
 
+    def unusual_values(self) -> dict[str, str]:
+        """A line for each value that is allowed but far from those of any entry, by key."""
+        return unusual_values(self.dotted_keys(), self.number)
+
     def cautions(self) -> list[str]:
         """What is allowed but should not pass in silence."""
-        return list(unusual_values(self).values())
+        return list(self.unusual_values().values())
 
     def to_dict(self) -> Tree:
         """Every value, JSON-safe and needing no other file; `from_dict` gives an equal scenario."""

@@ -17,7 +17,6 @@ from skipline.scenario.planar_dispersions import DispersionsSection
 from skipline.scenario.section import Section
 from skipline.scenario.success import SuccessSection
 from skipline.scenario.truth import TruthSection
-from skipline.scenario.unusual import unusual_values
 from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
 SHORTEST_STEP_S = 0.001
@@ -211,7 +210,7 @@ class Scenario(FlownScenario):
             self.study_dispersions()
         except ValueError as error:
             # A slip in the entry's unit shows first as a dispersion that is too wide for it.
-            for key, line in unusual_values(self).items():
+            for key, line in self.unusual_values().items():
                 if str(error).startswith(f"dispersions.{key.replace('.', '_')}:"):
                     raise ValueError(line) from None
             raise

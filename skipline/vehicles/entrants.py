@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from fits.law import Law
-from fits.shipped import shipped_laws
 from guidance.runtime.errors import InputError
 from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
 from sim.user_function import UserFunction
+from skipline.laws import shipped_laws
 from skipline.vehicles.kind import LawChoice
 from skipline.wording import quote, suggest
 

@@ -1,12 +1,14 @@
-"""From a scenario to its flight model: the one thing that a new vehicle adds to the commands."""
+"""All that the commands ask of a vehicle. Its scenario class names its kind, and nothing else need."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from fits.law import Law
+from guidance.arrays import Columns
+from guidance.optimal.papers.result import ProblemResult
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
@@ -14,14 +16,76 @@ from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns
+from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
+from skipline.wording import quote, suggest
 
 LawChoice: TypeAlias = str | Path | Law | Callable[[Any, Any], float]
 
 
-class VehicleKind(ABC):
+class Designer(Protocol):
+    def best_law(self) -> tuple[Law, int]:
+        """With the number of rounds that it took."""
+
+    def final_figures(self, law: Law) -> dict[str, Any]:
+        """On cases that played no part in making it. They include `meets_goal`."""
+
+
+class Solver:
+    """For a scenario of any kind that may have an optimum."""
+
+    solve_methods: tuple[str, ...] = ()  # the first that nothing stands in the way of is the default
+    has_entry_edges = False
+
     def __init__(self, scenario: Any) -> None:
         self.scenario = scenario
+
+    def obstacle_to(self, method: str) -> str | None:
+        return None
+
+    def method_for(self, asked: str | None) -> str:
+        if not self.solve_methods:
+            raise self.lacks("optimiser")
+        if asked is not None and asked not in self.solve_methods:
+            raise InputError(f"unknown method {quote(asked)}; {suggest(asked, self.solve_methods)}")
+        usual = next(method for method in self.solve_methods if not self.obstacle_to(method))
+        if asked and (obstacle := self.obstacle_to(asked)):
+            raise InputError(f'{asked} does not take {obstacle}; use the method "{usual}", or leave it out')
+        return asked or usual
+
+    def solve(self, method: str, start: Any, *, explain: bool) -> ProblemResult:
+        """`start` is a nearby scenario's solution. `explain` may spend seconds on the cause of a failure."""
+        raise self.lacks("optimiser")
+
+    def footprint(self, progress: Progress) -> tuple[dict[str, Any], Columns]:
+        """Its summary and its outline."""
+        raise InputError(
+            f"{self.scenario.name} is not a banked capsule, such as apollo-11, so it has no footprint"
+        )
+
+    def entry_edge_deg(self, *, steepest: bool, near_heat_j_m2: float) -> float:
+        """The steepest or the shallowest entry that reaches the target."""
+        raise self.lacks("entry edges")
+
+    def lacks(self, what: str) -> InputError:
+        return InputError(
+            f'{self.scenario.name} is a "{self.scenario.problem_name}" problem, and has no {what}'
+        )
+
+
+class _PaperSolver(Solver):
+    solve_methods = ("shooting", "direct")
+
+    def obstacle_to(self, method: str) -> str | None:
+        return f"a {quote(self.scenario.problem_name)} problem" if method == "shooting" else None
+
+    def solve(self, method: str, start: Any, *, explain: bool) -> ProblemResult:
+        result: ProblemResult = self.scenario.problem().solve(start)
+        return result
+
+
+class VehicleKind(Solver, ABC):
+    law_model: Any = None  # the class of its laws' onboard model, as `Law.model` describes it
 
     @abstractmethod
     def model(self, law: str | Path | Law | None = None) -> FlightModel:
@@ -58,7 +122,21 @@ class VehicleKind(ABC):
         chosen: Sequence[Any] = laws or [None]
         return [Contender(model.guidance_name, "own", model) for model in map(self.model, chosen)]
 
+    def designer(self, stages: Any, pool: WorkerPool, progress: Progress) -> Designer:
+        """It keeps its work in `stages`."""
+        raise self.lacks("designer")
+
+    def flight_code(
+        self, law: Law, overrides: Mapping[str, object], precision: Any, progress: Progress
+    ) -> Any:
+        """A `FlightCode` of the law that was designed for this scenario."""
+        raise self.lacks("flight code")
+
 
 def vehicle_of(scenario: FlownScenario) -> VehicleKind:
     kind: type[VehicleKind] = resolve_name(scenario.vehicle_kind)
     return kind(scenario)
+
+
+def solver_of(scenario: BaseScenario) -> Solver:
+    return vehicle_of(scenario) if isinstance(scenario, FlownScenario) else _PaperSolver(scenario)

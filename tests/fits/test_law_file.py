@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skipline
-from fits.law import law_from_bytes
 from guidance.model.planar.state import State
 from guidance.onboard.surface import Trusted, new_workspace, progress_at, surface_control
+from skipline.laws import law_from_bytes
 
 LAW = skipline.load_law("lunar-return")
 DATA = LAW.to_bytes()

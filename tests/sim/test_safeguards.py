@@ -10,7 +10,6 @@ from scipy.integrate import solve_ivp
 
 import skipline
 from fits.banked.safeguards import LimiterKnobs, Safeguards
-from fits.law import law_from_bytes
 from guidance.model.banked.track import Glide, airflow, glide_rates
 from guidance.model.heating import heat_rates
 from guidance.onboard.banked.limiter import limited_cosine
@@ -18,6 +17,7 @@ from guidance.runtime.progress import silent
 from sim.banked.lane_cases import believed_entries
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
+from skipline.laws import law_from_bytes
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker

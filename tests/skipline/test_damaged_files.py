@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import skipline
-from fits.law import law_from_bytes
 from skipline.cli import main
+from skipline.laws import law_from_bytes
 
 STORED = Path(__file__).parents[1] / "fixtures" / "v1"
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fits.shipped import shipped_laws
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import check_shape, digest, parse_json
 from sim.comparison.contender import Contender, Untuned
@@ -20,6 +19,7 @@ from skipline.commands.montecarlo.inputs import (
     scenario_copy,
     stored_copies,
 )
+from skipline.laws import shipped_laws
 from skipline.vehicles.kind import LawChoice
 
 

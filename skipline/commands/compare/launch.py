@@ -20,7 +20,6 @@ from sim.study.estimates import CONFIDENCE
 from sim.study.evaluate import StudyJob
 from sim.study.folder import MAX_CSV_CASES
 from sim.study.table import FORMULA_START, CaseTable, write_table
-from skipline import __version__
 from skipline.commands.compare import folder as files
 from skipline.commands.compare.inputs import ComparisonInputs, stored_laws
 from skipline.commands.compare.page import figure_of, page_files
@@ -33,6 +32,7 @@ from skipline.readers.entries import EntryColumns
 from skipline.scenario.base import BaseScenario, differing_keys
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import LawChoice, vehicle_of
+from skipline.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd

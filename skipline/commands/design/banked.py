@@ -23,7 +23,6 @@ from skipline.commands.design.banked_verdict import Verdict
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.cells import box_around, regions_of
-from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.setups import WIDEST_MARGINS, Margins
 from skipline.vehicles.banked.tuning import (
     factors_of_round,
@@ -34,6 +33,7 @@ from skipline.vehicles.banked.tuning import (
     with_settings,
     without_fallback,
 )
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 _SEARCH_SHARE = 0.3  # of corridor.cases, in the rounds that look for the margin
 _JUDGING = 8  # times design.trial_entries
@@ -51,7 +51,7 @@ class BankedDesigner:
         self, scenario: BankedScenario, workshop: Workshop, pool: WorkerPool, progress: Progress
     ) -> None:
         self.scenario, self.workshop, self.pool, self.progress = scenario, workshop, pool, progress
-        self.vehicle, count = BankedKind(scenario), scenario.design.trial_entries
+        self.vehicle, count = BankedVehicle(scenario), scenario.design.trial_entries
         self.tuning = tuning_trial(self.vehicle, pool)
         self.judging = Trial(
             unseen_cases(self.vehicle, 2, _JUDGING * count),
@@ -139,7 +139,7 @@ class BankedDesigner:
     def _fitted(self, margins: Margins, share: float) -> Law:
         scenario, cases = margins.set_in(self.scenario), self.scenario.corridor.cases
         fewer = max(round(share * cases), min(cases, 100))
-        vehicle = BankedKind(scenario.with_overrides({"corridor.cases": fewer}))
+        vehicle = BankedVehicle(scenario.with_overrides({"corridor.cases": fewer}))
         arcs = vehicle.model_to_design_on().training_arcs(None, self.pool, self.progress)
         return vehicle.fitted_law(CorridorData(vehicle.scenario.to_dict(), *arcs), self.pool, self.progress)
 

@@ -17,9 +17,9 @@ from sim.banked.model import BankedModel
 from sim.banked.trials import fly_in_chunks, misses_m
 from skipline.vehicles.banked.cells import asked_regions
 from skipline.vehicles.banked.diagnosis import cause, remedy
-from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.survey import Survey
 from skipline.vehicles.banked.tuning import unseen_cases
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 _SURVEY_CASES = 400
 _HOPELESS_SHARE = 0.05  # short of the goal, at which a design is not begun
@@ -30,7 +30,7 @@ logger = logging.getLogger("skipline")
 
 
 class Verdict:
-    def __init__(self, vehicle: BankedKind, pool: WorkerPool) -> None:
+    def __init__(self, vehicle: BankedVehicle, pool: WorkerPool) -> None:
         self.vehicle, self.scenario, self.pool = vehicle, vehicle.scenario, pool
         self.goal_percent = vehicle.scenario.design.pass_rate_percent
 

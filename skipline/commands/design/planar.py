@@ -29,6 +29,7 @@ from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.planar.inputs import ENTRY_FIELDS
+from sim.planar.model import PlanarModel
 from sim.planar.trials import Trial
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
@@ -37,9 +38,8 @@ from skipline.commands.design.planar_settings import NoFirstOptimum, Settings, S
 from skipline.commands.design.planar_trials import HELD_OUT, TRIAL, histories, seed_of, surveyed, trial_of
 from skipline.commands.design.workshop import Workshop
 from skipline.scenario import Scenario
-from skipline.vehicles.kind import vehicle_of
 from skipline.vehicles.planar.fit_plan import fit_plan
-from skipline.vehicles.planar.setups import corridor_plan
+from skipline.vehicles.planar.setups import corridor_plan, flight_setup
 
 _DISPERSED_CASES = 10_000
 _FRAGILE_PERCENT = 90.0
@@ -166,7 +166,7 @@ class PlanarDesigner:
         return replace(law, scenario=settings.to_dict())
 
     def _dispersed_figures(self, law: Law) -> dict[str, Any]:
-        model = vehicle_of(self.scenario).model(law)
+        model = PlanarModel(flight_setup(self.scenario, law), self.scenario.tolerance())
         sampler = Sampler(self.scenario.study_dispersions(), model.inputs, 0, _DISPERSED_CASES)
         flown = fly_and_judge(model, sampler.cases(np.arange(_DISPERSED_CASES)))
         if (success_percent := 100 * float(flown["success"].mean())) < _FRAGILE_PERCENT:

@@ -3,19 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fits.law import Law, save_law
 from guidance.runtime.files import check_writable
 from guidance.runtime.input_files import guarding_inputs, release_input
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
-from skipline.commands.design.banked import BankedDesigner
-from skipline.commands.design.planar import PlanarDesigner
 from skipline.commands.design.workshop import Workshop
-from skipline.scenario import BankedScenario, load_capsule
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
+from skipline.vehicles.kind import vehicle_of
 
 
 @guarding_inputs()
@@ -49,18 +46,15 @@ def design(
         ComputationError: The target is out of reach, or no law could come near the goal. The message names
             the cause, and what would mend it.
     """
-    flown, path = FlownScenario.load_flown(scenario, overrides), Path(out)
-    loaded: Any = flown if isinstance(flown, BankedScenario) else load_capsule(flown)
-    if loaded.guidance.law:  # a scenario may name the law that is made for it
-        release_input(Path(loaded.guidance.law))
+    loaded, path = FlownScenario.load_flown(scenario, overrides), Path(out)
+    for named in loaded.named_files():  # a scenario may name the law that is made for it
+        release_input(named)
     check_writable(path)
     workshop = Workshop(path.with_name(f"{path.name}.design"), loaded)
     workshop.settle()
     with worker_pool(workers) as pool, workshop.locked():
         workshop.open(restart)
-        kind = BankedDesigner if isinstance(loaded, BankedScenario) else PlanarDesigner
-        loaded = workshop.scenario
-        designer = kind(loaded, workshop, pool, progress)
+        designer = vehicle_of(workshop.scenario).designer(workshop, pool, progress)
         law, rounds = designer.best_law()
         law = replace(law, record=law.record | {"design": {"rounds": rounds, **designer.final_figures(law)}})
         save_law(law, path)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fits.law import Law, load_law
+from fits.law import Law
 from guidance.arrays import Columns
 from guidance.optimal.corridor.data import MANIFEST, CorridorData, load_corridor
 from guidance.optimal.corridor.mapping import CorridorMap
@@ -17,7 +17,9 @@ from guidance.runtime.folder_kinds import DESIGN, Ledger
 from guidance.runtime.formats import check_shape, parse_json
 from guidance.runtime.input_files import release_input
 from guidance.runtime.output_folder import OutputFolder
+from skipline.laws import load_law
 from skipline.scenario import BaseScenario, differing_keys
+from skipline.scenario.flown import FlownScenario
 
 _FIX = "give --restart to discard it, or choose another --out"
 
@@ -30,7 +32,7 @@ class Workshop(OutputFolder):
     Use it under its lock. The record comes with the first stage, so an unsolvable scenario leaves none.
     """
 
-    def __init__(self, path: Path, scenario: BaseScenario) -> None:
+    def __init__(self, path: Path, scenario: FlownScenario) -> None:
         super().__init__(path, DESIGN)
         self.scenario, self._is_restarting = scenario, False
 

@@ -1,8 +1,11 @@
-"""What the vehicles' self-tests share: the flight that is recorded, and how closely it must be matched."""
+"""What the vehicles' exports share: the flight that is recorded, and how closely it must be matched."""
 
-from guidance.runtime.errors import ComputationError
+from collections.abc import Mapping, Sequence
+
+from guidance.runtime.errors import ComputationError, InputError
 from sim.cases import CaseInputs, Cases
 from skipline.commands.export.literals import Precision, defines
+from skipline.wording import quote
 
 _DISTURBANCES = {"density_scale": 1.02, "lift_scale": 0.99}  # so that the estimator has something to find
 _LIMITS = {"double": (1e-9, 1e-12, 1e-10), "float": (5e-3, 1e-5, 1e-3)}
@@ -28,3 +31,9 @@ def broken_down() -> ComputationError:
         "the flight for the test vectors broke down; try the law with skipline fly, "
         "or set a shorter guidance.interval"
     )
+
+
+def check_keys(overrides: Mapping[str, object], keys: Sequence[str]) -> None:
+    for key in overrides:
+        if key not in keys:
+            raise InputError(f"an export of this law cannot set {quote(key)}; it takes {', '.join(keys)}")

@@ -1,7 +1,6 @@
 """`export`: a law and its flight software as a folder of C99."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +8,16 @@ from fits.law import Law
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
-from skipline import __version__
 from skipline.commands.export.folder import ExportFolder
 from skipline.commands.export.literals import NUMBER_TYPES, Precision
 from skipline.commands.export.sources import FILES
 from skipline.laws import DEFAULT_LAW, load_law
+from skipline.scenario.flown import FlownScenario
+from skipline.vehicles.kind import vehicle_of
+from skipline.version import __version__
 from skipline.wording import quote, suggest
 
 SELFTEST_COMMAND = "cc -std=c99 -O2 skipline.c selftest.c -lm -o selftest && ./selftest"
-_VEHICLES = {"capsule": "planar", "banked-capsule": "banked"}  # by a law's problem
 
 
 @guarding_inputs()
@@ -51,16 +51,9 @@ def export(
     if precision not in NUMBER_TYPES:
         raise InputError(f"unknown precision {quote(precision)}; {suggest(precision, NUMBER_TYPES)}")
     law, folder = load_law(law), ExportFolder(Path(out).expanduser())
-    if law.model.problem_name not in _VEHICLES:
-        raise InputError(f'{quote(law.name)} is a "{law.model.problem_name}" law, which has no flight code')
-    vehicle = import_module(f"{__package__}.{_VEHICLES[law.model.problem_name]}.code")
-    for key in overrides or {}:
-        if key not in vehicle.KEYS:
-            raise InputError(
-                f"an export of this law cannot set {quote(key)}; it takes {', '.join(vehicle.KEYS)}"
-            )
     folder.check(FILES, clearing=True)
 
+    vehicle = vehicle_of(FlownScenario.from_dict(law.scenario))
     code = vehicle.flight_code(law, overrides or {}, precision, progress)
     summary = {
         "law": law.name,

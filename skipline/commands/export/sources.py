@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from fits.law import Law
-from skipline import __version__
 from skipline.commands.export.literals import NUMBER_TYPES, defines, rows_of, string, table
 from skipline.commands.export.translate.kinds import Kind, declaration, element_of, kind_of_data, within
 from skipline.commands.export.translate.program import Program
+from skipline.version import __version__
 
 NOTICE = f"Written by skipline export {__version__}. Export again rather than edit it."
 FILES = (

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from fits.law import law_from_bytes
 from guidance.runtime.code_digest import code_digest
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import check_shape, digest, parse_json
@@ -20,6 +19,7 @@ from sim.sampling import CaseSource, ListedCases, Sampler
 from sim.study.evaluate import StudyJob
 from sim.study.folder import ResumableFolder, StudyFolder
 from sim.study.manifest import Manifest
+from skipline.laws import law_from_bytes
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.scenario.section import without

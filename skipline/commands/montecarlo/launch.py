@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Literal
 
 from fits.law import Law
-from fits.shipped import shipped_laws
 from guidance.runtime.code_digest import code_digest
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
@@ -26,6 +25,7 @@ from skipline.commands.montecarlo.page import write_report
 from skipline.commands.montecarlo.request import Request, advising_resume, folder_for
 from skipline.commands.montecarlo.results import Study, load_study
 from skipline.fields import Units
+from skipline.laws import shipped_laws
 from skipline.readers.entries import EntryColumns
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario

@@ -6,11 +6,11 @@ from pathlib import Path
 import jinja2
 
 from sim.results import Results
-from skipline import __version__
 from skipline.commands.montecarlo import tables
 from skipline.commands.montecarlo.figures import PLOTTED_CASES, StudyFigures
 from skipline.commands.montecarlo.inputs import PAGE_FILE, StudyInputs
 from skipline.fields import Units, describe
+from skipline.version import __version__
 
 
 def write_report(inputs: StudyInputs, figures: StudyFigures) -> None:

@@ -55,7 +55,7 @@ class Sweep(ShownWithPlot):
     def _main_columns(self) -> Columns:
         """The value, then as many figures as a screen or a plot holds."""
         varied, *others = (name for name, column in self._columns.items() if column.dtype == np.float64)
-        if self.summary["problem"] in ("capsule", "banked-capsule"):
+        if "highest_altitude_m" in others:
             figures = [name for name in (*ENTRY_EDGES, *_CAPSULE_FIGURES) if name in others]
         else:
             figures = [name for name in others if name not in _SOLVER_FIGURES][: len(_CAPSULE_FIGURES)]

@@ -15,8 +15,9 @@ from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
 from skipline.commands.sweep.family import Family, Point
 from skipline.commands.sweep.result import ENTRY_EDGES, Sweep
-from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_capsule
+from skipline.scenario import BaseScenario
 from skipline.scenario.flown import FlownScenario
+from skipline.vehicles.kind import solver_of
 from skipline.wording import quote
 
 MOST_STEPS = 2000
@@ -102,7 +103,9 @@ def _values(family: Family, first: str | float | None, last: str | float, steps:
 
 
 def _check_entry_edges(family: Family) -> None:
-    load_capsule(family.scenario)  # refuses any kind but a capsule
+    solver = solver_of(family.scenario)
+    if not solver.has_entry_edges:
+        raise solver.lacks("entry edges, which need the planar capsule")
     if family.key == "entry.flight_path_angle":
         raise InputError(
             "the entry edges are values of entry.flight_path_angle; vary another key, such as entry.speed"
@@ -111,17 +114,15 @@ def _check_entry_edges(family: Family) -> None:
 
 def _entry_edges(family: Family, points: Sequence[Point], progress: Progress) -> list[dict[str, float]]:
     """Also where the scenario's own entry angle has no optimum, since another may."""
-    from guidance.optimal.corridor.entry_edges import SHALLOWEST, STEEPEST, edge_angle_rad
-
     heats = {point.value: point.optimum.heat_j_m2 for point in points if point.optimum}
     rows: list[dict[str, float]] = []
     for point in points:
-        problem = load_capsule(family.scenario.with_number(family.key, point.value)).problem()
+        solver = solver_of(family.scenario.with_number(family.key, point.value))
         heat_j_m2 = np.interp(point.value, sorted(heats), [heats[value] for value in sorted(heats)])
         row = dict.fromkeys(ENTRY_EDGES, math.nan)
-        for name, side in zip(ENTRY_EDGES, (STEEPEST, SHALLOWEST), strict=True):
+        for name, steepest in zip(ENTRY_EDGES, (True, False), strict=True):
             try:
-                row[name] = math.degrees(edge_angle_rad(problem, side, float(heat_j_m2)))
+                row[name] = solver.entry_edge_deg(steepest=steepest, near_heat_j_m2=float(heat_j_m2))
             except ComputationError as error:
                 logger.warning("no %s found at point %d: %s", name, len(rows) + 1, error)
         rows.append(row)
@@ -144,7 +145,7 @@ def _figures(point: Point) -> dict[str, float]:
     if point.optimum is None:
         return {}
     figures = {name: value for name, value in point.optimum.summary.items() if isinstance(value, float)}
-    if point.optimum.problem in (Scenario.problem_name, BankedScenario.problem_name):
+    if "optimal_heat_j_m2" in figures:  # a capsule's
         altitude_m = point.optimum._columns["altitude_m"]
         figures["highest_altitude_m"] = float(altitude_m.max())
     return figures

@@ -26,7 +26,6 @@ from skipline.scenario.banked.vehicle import VehicleSection
 from skipline.scenario.flown import FlownScenario
 from skipline.scenario.section import Tree, merged, without
 from skipline.scenario.truth import TruthSection
-from skipline.scenario.unusual import unusual_values
 
 _HOMES = {"us1976": "earth", "nrlmsis": "earth", "mars": "mars"}
 _SLOWEST_M_S = 20.0  # no capsule falls so slowly
@@ -100,7 +99,7 @@ class BankedScenario(FlownScenario):
         return SUTTON_GRAVES_ROOT_KG_M[self.planet.name] if given is None else given
 
     def cautions(self) -> list[str]:
-        cautions = [*unusual_values(self).values(), *self.vehicle.cautions()]
+        cautions = [*self.unusual_values().values(), *self.vehicle.cautions()]
         for key, air in {"atmosphere": self.atmosphere, "truth.atmosphere": self.truth.atmosphere}.items():
             cautions += air.cautions(key, {"entry.altitude": self.entry.altitude_m}) if air else []
             cautions += air.oddities(key, self.planet.name) if air else []

@@ -15,9 +15,9 @@ from guidance.runtime.workers import WorkerPool
 from sim.banked.truth import entry_bearings
 from sim.cases import Cases
 from skipline.scenario import BankedScenario
-from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.setups import Span
 from skipline.vehicles.banked.tuning import unseen_cases
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 MOST_CELLS = 12  # with these a law is under 1 MB
 _ANGLE_SHARE, _RANGE_SHARE = 0.055, 0.14  # the widths of a cell, if there is room for so many
@@ -33,15 +33,15 @@ _LEAST_WIDTHS = (1e-3, 1e4, 1e4)  # of a box: in rad, and in m along and across
 class Region:
     """A span, flown to a site at its middle from entries that are spread about the scenario's."""
 
-    whole: BankedKind
+    whole: BankedVehicle
     span: Span
 
     @cached_property
-    def vehicle(self) -> BankedKind:
+    def vehicle(self) -> BankedVehicle:
         scenario = moved_to(
             self.whole, float(np.mean(self.span.angles_deg)), float(np.mean(self.span.ranges_m))
         )
-        return BankedKind(scenario)
+        return BankedVehicle(scenario)
 
     @cached_property
     def mission(self) -> Mission:
@@ -92,7 +92,9 @@ class Region:
         return latitude, longitude, np.degrees(np.arctan2(eastward, next_latitude - latitude))
 
 
-def moved_to(vehicle: BankedKind, angle_deg: float, range_m: float, right_m: float = 0.0) -> BankedScenario:
+def moved_to(
+    vehicle: BankedVehicle, angle_deg: float, range_m: float, right_m: float = 0.0
+) -> BankedScenario:
     """Its scenario with this entry angle, and the site at this range and so far to the right."""
     scenario, mission = vehicle.scenario, vehicle.mission()
     place = mission.place(range_m - detour_m(mission.track.radius_m, range_m, right_m), right_m)
@@ -102,7 +104,7 @@ def moved_to(vehicle: BankedKind, angle_deg: float, range_m: float, right_m: flo
     return scenario.model_copy(update={"entry": entry, "target": target})
 
 
-def regions_of(vehicle: BankedKind) -> list[Region]:
+def regions_of(vehicle: BankedVehicle) -> list[Region]:
     """They cover the envelope and the dispersions about its edge. Each is beside the one before."""
     entries = entry_bearings(vehicle.mission(), vehicle.convention, unseen_cases(vehicle, 5, _SIGMA_CASES))
     asked = vehicle.envelope()
@@ -133,14 +135,14 @@ def regions_of(vehicle: BankedKind) -> list[Region]:
     ]
 
 
-def asked_regions(vehicle: BankedKind) -> list[Region]:
+def asked_regions(vehicle: BankedVehicle) -> list[Region]:
     """The envelope itself, in bands of range that are equally wide."""
     span = vehicle.envelope()
     bands = pairwise(np.linspace(*span.ranges_m, _BANDS + 1).tolist())
     return [Region(vehicle, span._replace(ranges_m=band)) for band in bands]
 
 
-def box_around(vehicle: BankedKind, cases: Cases) -> EntryBox:
+def box_around(vehicle: BankedVehicle, cases: Cases) -> EntryBox:
     """That of the cell which is designed for the scenario's own dispersions."""
     entries = entry_bearings(vehicle.mission(), vehicle.convention, cases)
     sides, widening = [], _TRUSTED_SPREAD * vehicle.scenario.corridor.spread

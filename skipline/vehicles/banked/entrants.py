@@ -12,16 +12,16 @@ from sim.banked.model import BankedModel
 from sim.banked.rivals.plugged import FunctionPiloting
 from sim.comparison.contender import Contender
 from sim.user_function import UserFunction
-from skipline.vehicles.banked.kind import BankedKind
-from skipline.vehicles.banked.serving import why_not_served
+from skipline.vehicles.banked.serving import checked_model, why_not_served
 from skipline.vehicles.banked.tuned_rivals import APOLLO, ORIGINAL, RIVALS, RivalMaker
+from skipline.vehicles.banked.vehicle import BankedVehicle
 from skipline.vehicles.entrants import Entrant, Entrants
 
 
 class BankedEntrants(Entrants):
     rivals, function_inputs = (*RIVALS, ORIGINAL), Inputs
 
-    def __init__(self, vehicle: BankedKind) -> None:
+    def __init__(self, vehicle: BankedVehicle) -> None:
         self.vehicle, self._maker = vehicle, RivalMaker(vehicle)
 
     def usual(self) -> list[Entrant]:
@@ -31,7 +31,7 @@ class BankedEntrants(Entrants):
         if scenario.guidance.law:
             own = [self.fitted(scenario.guidance.law)]
         elif scenario.guidance.bank or not can_steer:
-            model = self.vehicle.model()
+            model = checked_model(self.vehicle)
             own = [Contender(model.guidance_name, "own", model)]
         return [*own, *map(self.rival, RIVALS if can_steer else ())]
 
@@ -45,8 +45,8 @@ class BankedEntrants(Entrants):
     def flying_law(self, law: str | Path | Law, may_adapt: bool) -> tuple[BankedModel, dict[str, bool]]:
         adaptive = self.vehicle.scenario.guidance.adaptive and may_adapt
         scenario = self.vehicle.scenario.with_overrides({"guidance.adaptive": adaptive})
-        vehicle = BankedKind(scenario)
-        model = vehicle.model(law)
+        vehicle = BankedVehicle(scenario)
+        model = checked_model(vehicle, law)
         assert model.law is not None
         return model, {"fits_scenario": not why_not_served(vehicle, model.law), "adaptive": adaptive}
 

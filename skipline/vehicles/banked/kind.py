@@ -1,84 +1,39 @@
-"""From a banked capsule's scenario to its flight model."""
+"""The banked capsule's part in every command. Each part is imported only when it is asked for."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from fits.banked.onboard_model import OnboardModel
 from fits.law import Law
-from guidance.model.air import Air
-from guidance.model.atmosphere import Atmosphere, Gas
-from guidance.model.banked.roll import RollLimits
-from guidance.model.constants import STANDARD_GRAVITY_M_S2
-from guidance.model.geodesy import Convention, StatedState, cartesian, position_of, stated
-from guidance.model.heating import heating_of
-from guidance.model.planet import Ellipsoid, altitude_and_up
-from guidance.model.profile import Profile
-from guidance.model.vectors import Vec
-from guidance.onboard.banked.computer import Loaded
-from guidance.onboard.banked.schedule import OpenLoop, Schedule
-from guidance.optimal.banked.mission import Mission
-from guidance.optimal.corridor.data import CorridorData
-from guidance.runtime.errors import InputError
+from guidance.arrays import Columns
+from guidance.model.geodesy import Convention, StatedState, cartesian, stated
+from guidance.optimal.papers.result import ProblemResult
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.banked.goal import MISS, Finish
 from sim.banked.inputs import banked_inputs
-from sim.banked.loop import LoopSettings
 from sim.banked.model import BankedModel
-from sim.banked.pilots import CellPiloting, OwnPiloting, Piloting
-from sim.banked.vehicle import World
 from sim.comparison.contender import Contender, Untuned
-from sim.model import OPEN_LOOP, UNGUIDED, FlightModel
+from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases
-from skipline.laws import law_for
 from skipline.readers.entries import EntryColumns
-from skipline.scenario import BankedScenario
 from skipline.units import split_name
-from skipline.vehicles.banked.serving import danger_of, warn_if_not_served, why_not_served
-from skipline.vehicles.banked.setups import Span, corridor_design, fit_plan, in_smoothed_air
-from skipline.vehicles.kind import LawChoice, VehicleKind
-
-if TYPE_CHECKING:
-    from sim.banked.flyable import Prober
-
-_SOUND_ALTITUDES_M = np.arange(-10e3, 200e3 + 1, 250.0)
+from skipline.vehicles.banked.serving import checked_model, danger_of, why_not_served
+from skipline.vehicles.banked.vehicle import BankedVehicle
+from skipline.vehicles.kind import Designer, LawChoice, VehicleKind
 
 
-class BankedKind(VehicleKind):
-    scenario: BankedScenario
-
-    def __init__(self, scenario: BankedScenario) -> None:
-        super().__init__(scenario)
-        own, entry = scenario.planet, scenario.entry
-        self.planet = Ellipsoid(
-            own.radius_m, own.flattening, own.gravitational_parameter_m3_s2, own.j2, own.spin_rad_s
-        )
-        self.entry = StatedState(**entry.numbers())
-        self.convention = Convention(entry.frame, entry.horizon, entry.latitude_kind)
+class BankedKind(BankedVehicle, VehicleKind):
+    law_model, solve_methods = OnboardModel, ("four-state", "direct")
 
     def model(self, law: str | Path | Law | None = None) -> BankedModel:
-        return self.flying(self._law(law))
-
-    def model_to_design_on(self) -> BankedModel:
-        model = self.flying(None)
-        return replace(model, design=corridor_design(self.scenario, self.mission(), model))
+        return checked_model(self, law)
 
     def model_to_compare_on(self) -> BankedModel:
         return replace(self.flying(None), steering="a rival")
-
-    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
-        from skipline.vehicles.banked.entrants import BankedEntrants
-
-        return BankedEntrants(self).chosen(laws)
-
-    def fitted_law(self, data: CorridorData, pool: WorkerPool, progress: Progress) -> Law:
-        from fits.banked.corridor_law import fit_law
-
-        return fit_law(data, in_smoothed_air(self.mission()), fit_plan(self.scenario), pool, progress)
 
     def law_facts(self, model: FlightModel) -> dict[str, Any]:
         return {"law_fits_scenario": not why_not_served(self, model.law)} if model.law else {}
@@ -86,131 +41,32 @@ class BankedKind(VehicleKind):
     def danger_beyond_data(self, model: FlightModel) -> str:
         return danger_of(model.law) if model.law else ""
 
-    def flying(self, guiding: Law | None) -> BankedModel:
-        """With this very law, unchecked; or else open loop."""
-        scenario = self.scenario
-        target, vehicle, air = scenario.target, scenario.vehicle, scenario.truth.air(scenario.atmosphere)
-        site, tolerance = None, dict[str, float | None]()
-        if target.latitude_deg is not None:
-            site = position_of(
-                self.planet, target.latitude_deg, target.longitude_deg, 0.0, target.latitude_kind
-            )
-            tolerance[MISS.tolerance_key] = scenario.success.miss_distance_m
-        load_g = scenario.limits.load_g
-        tolerance["load_g"] = load_g and load_g * (1 + scenario.success.load_tolerance_percent / 100)
-        if scenario.limits.heat_rate_w_m2:
-            tolerance["heat_rate_w_m2"] = scenario.limits.heat_rate_w_m2
-        try:
-            mission = self._true_mission(air)
-        except InputError:  # it has nothing to optimise
-            mission = None
-        settings = LoopSettings(
-            world=self._world(air),
-            roll_limits=self._roll_limits(),
-            finish=Finish(target.speed_m_s or 0.0, target.ground_altitude_m),
-            interval_s=scenario.guidance.interval_s,
-            refinement=scenario.truth.steps_per_interval,
-        )
-        return BankedModel(
-            settings=settings,
-            piloting=self._piloting(guiding),
-            entry=self.entry,
-            convention=self.convention,
-            area_over_mass_m2_kg=vehicle.reference_area_m2 / vehicle.mass_kg,
-            site=site,
-            tolerance=tolerance,
-            lowest_altitude_m=self._lowest_altitude_m(),
-            air_altitudes_m=air.valid_altitudes_m,
-            true_world_scales=scenario.truth.scales(),
-            steering=OPEN_LOOP if scenario.guidance.bank else UNGUIDED,
-            guiding_law=guiding,
-            mission=mission,
-        )
+    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
+        from skipline.vehicles.banked.entrants import BankedEntrants
 
-    def envelope(self) -> Span:
-        """What the law must serve. What `[corridor]` leaves out is the scenario's own."""
-        corridor, mission, angle_deg = (
-            self.scenario.corridor,
-            self.mission(),
-            self.entry.flight_path_angle_deg,
-        )
-        return Span(
-            corridor.flight_path_angle_deg or (angle_deg, angle_deg),
-            corridor.range_m or (mission.range_m, mission.range_m),
-            corridor.cross_range_m or abs(float(mission.entry.site_to_right_m)),
-        )
+        return BankedEntrants(self).chosen(laws)
 
-    def prober(self) -> "Prober":
-        from sim.banked.flyable import Prober
+    def solve(self, method: str, start: Any, *, explain: bool) -> ProblemResult:
+        from skipline.vehicles.banked.optimum import solve_banked
 
-        return Prober(self._true_mission(self.scenario.truth.air(self.scenario.atmosphere)), self.convention)
+        return solve_banked(self, method, explain)
 
-    def loaded_cells(self, law: Law) -> tuple[Loaded, ...]:
-        """The computer is told this scenario's site, whatever the law was designed for."""
-        guidance, site = self.scenario.guidance, self.mission().site
-        cells = (
-            model.loaded(feedback, guidance.interval_s, guidance.adaptive) for feedback, model in law.cells
-        )
-        return tuple(cell._replace(beliefs=cell.beliefs._replace(site=site)) for cell in cells)
+    def footprint(self, progress: Progress) -> tuple[dict[str, Any], Columns]:
+        from skipline.vehicles.banked.optimum import footprint_of
 
-    def _piloting(self, law: Law | None) -> Piloting:
-        if law is None:
-            return OwnPiloting(OpenLoop(self._schedule(), self.planet, self.scenario.guidance.interval_s))
-        cells = self.loaded_cells(law)
-        return CellPiloting(cells) if law.further_cells else OwnPiloting(*cells)
+        return footprint_of(self, progress)
 
-    def _law(self, law: str | Path | Law | None) -> Law | None:
-        scenario = self.scenario
-        if (chosen := law or scenario.guidance.law) is None:
-            if scenario.has_lift() and scenario.guidance.bank is None:
-                raise InputError(
-                    f"{scenario.name} has lift, so it needs a law, which skipline design makes, "
-                    'or guidance.bank, such as "0 deg" for lift up'
-                )
-            return None
-        loaded = law_for(scenario, chosen)
-        warn_if_not_served(self, loaded)
-        return loaded
+    def designer(self, stages: Any, pool: WorkerPool, progress: Progress) -> Designer:
+        from skipline.commands.design.banked import BankedDesigner
 
-    def _true_mission(self, air: Atmosphere) -> Mission:
-        mission, scales = self.mission(air), self.scenario.truth.scales()
-        return replace(
-            mission,
-            drag_m2_kg=mission.drag_m2_kg * scales.get("drag_scale", 1.0),
-            lift_m2_kg=mission.lift_m2_kg * scales.get("lift_scale", 1.0),
-        )
+        return BankedDesigner(self.scenario, stages, pool, progress)
 
-    def mission(self, air: Atmosphere | None = None) -> Mission:
-        """With no wind, and by default in the air that is designed for."""
-        scenario, target, limits = self.scenario, self.scenario.target, self.scenario.limits
-        if target.latitude_deg is None or target.speed_m_s is None:
-            raise InputError(
-                f"{scenario.name} has nothing to aim at; give target.latitude, longitude and speed"
-            )
-        if not any(lift > 0 for _, _, lift in scenario.vehicle.coefficients()):
-            raise InputError(f"{scenario.name} has no lift, so it cannot be steered")
-        air = air or scenario.atmosphere.build()
-        world, per_kg = self._world(air), 0.5 * scenario.vehicle.reference_area_m2 / scenario.vehicle.mass_kg
-        site = position_of(self.planet, target.latitude_deg, target.longitude_deg, 0.0, target.latitude_kind)
-        position, velocity = cartesian(self.planet, self.entry, self.convention)
-        return Mission(
-            planet=self.planet,
-            atmosphere=air,
-            slowness_s_m=world.slowness_s_m,
-            coefficients=world.coefficients,
-            drag_m2_kg=per_kg,
-            lift_m2_kg=per_kg,
-            heating=world.heating,
-            roll_limits=self._roll_limits(),
-            position=position,
-            velocity=velocity,
-            site=Vec(*map(float, altitude_and_up(self.planet, site)[1])),
-            end_speed_m_s=target.speed_m_s,
-            load_m_s2=(limits.load_g or math.inf) * STANDARD_GRAVITY_M_S2,
-            heat_rate_w_m2=limits.heat_rate_w_m2 or math.inf,
-            lowest_end_m=max(target.ground_altitude_m, self._lowest_altitude_m()),
-            ground_m=target.ground_altitude_m,
-        )
+    def flight_code(
+        self, law: Law, overrides: Mapping[str, object], precision: Any, progress: Progress
+    ) -> Any:
+        from skipline.commands.export.banked.code import flight_code
+
+        return flight_code(law, overrides, precision, progress)
 
     def read_entries(self, path: str | Path, columns: EntryColumns | None = None) -> ListedCases:
         """Rows are restated in the scenario's frame and horizon, so a study's columns have one meaning."""
@@ -233,49 +89,5 @@ class BankedKind(VehicleKind):
             states[rows] = np.transpose(self._restated(state, convention, self.convention))
         return ListedCases(banked_inputs(self.entry), states, listed.labels)
 
-    def _lowest_altitude_m(self) -> float:
-        lowest_m = self.scenario.target.lowest_altitude_m
-        return -math.inf if lowest_m is None else lowest_m
-
     def _restated(self, state: StatedState, old: Convention, new: Convention) -> StatedState:
         return state if old == new else stated(self.planet, *cartesian(self.planet, state, old), new)
-
-    def _world(self, air: Atmosphere) -> World:
-        scenario, wind, planet = self.scenario, self.scenario.wind, self.planet
-        mean_radius_m = planet.radius_m * (1 - planet.flattening / 3)
-        gas = Gas(planet.gravitational_parameter_m3_s2, mean_radius_m, scenario.planet.heat_capacity_ratio)
-        slowness_s_m = 1 / air.sound_speed_m_s(_SOUND_ALTITUDES_M, gas)
-        heating = (
-            scenario.convective_coefficient_root_kg_m(),
-            scenario.vehicle.nose_radius_m,
-            scenario.heating.radiative,
-        )
-        return World(
-            planet=planet,
-            air=Air.of(air),
-            slowness_s_m=Profile.through(_SOUND_ALTITUDES_M, slowness_s_m, cells=len(slowness_s_m) - 1),
-            wind_m_s=Profile.through(wind.altitudes_m or 0.0, wind.east_m_s or 0.0, wind.north_m_s or 0.0),
-            coefficients=Profile.through(*np.transpose(scenario.vehicle.coefficients())),
-            heating=heating_of(*heating, scenario.planet.name),
-        )
-
-    def _roll_limits(self) -> RollLimits:
-        vehicle = self.scenario.vehicle
-        given = {
-            "rate_rad_s": vehicle.roll_rate_deg_s,
-            "acceleration_rad_s2": vehicle.roll_acceleration_deg_s2,
-        }
-        return RollLimits(**{name: math.radians(value) for name, value in given.items() if value})
-
-    def _schedule(self) -> Schedule:
-        bank = self.scenario.guidance.bank
-        if bank is None:
-            return Schedule.constant(0.0)
-        banks_rad = list(map(math.radians, bank.angles_deg))
-        if bank.times_s:
-            return Schedule.by_time(bank.times_s, banks_rad, self.scenario.guidance.interval_s)
-        return (
-            Schedule.by_speed(bank.speeds_m_s, banks_rad)
-            if bank.speeds_m_s
-            else Schedule.constant(banks_rad[0])
-        )

@@ -1,24 +1,30 @@
-"""What `solve` gives for a banked capsule."""
+"""What `solve` and `footprint` give for a banked capsule."""
 
 import logging
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from guidance.model.banked.bearings import degrees_of
+from guidance.arrays import Columns
+from guidance.model.banked.bearings import degrees_of, detour_m
 from guidance.model.geodesy import position_of
 from guidance.model.ground import arc_m
 from guidance.model.vectors import added, length
 from guidance.optimal.banked.history import history_of
-from guidance.optimal.banked.reach import to_the_site
+from guidance.optimal.banked.mission import FURTHEST_RAD
+from guidance.optimal.banked.reach import footprint_slices, to_the_site
 from guidance.optimal.papers.result import ProblemResult, accuracy
-from skipline.scenario import BankedScenario
-from skipline.vehicles.banked.kind import BankedKind
+from guidance.runtime.errors import SkiplineError
+from guidance.runtime.progress import Progress
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 _NOTABLE_VIOLATION = 0.01
+_SLICES = 25
 
 
-def solve_banked(scenario: BankedScenario, method: str, explain: bool) -> ProblemResult:
-    mission = BankedKind(scenario).mission()
+def solve_banked(vehicle: BankedVehicle, method: str, explain: bool) -> ProblemResult:
+    scenario, mission = vehicle.scenario, vehicle.mission()
     arc = to_the_site(mission, explain=explain)
     history, more = history_of(mission, arc), {}
     if method == "direct":
@@ -54,3 +60,34 @@ def solve_banked(scenario: BankedScenario, method: str, explain: bool) -> Proble
         "below_lowest_altitude": arc.problem.prices.lowest_end_m < mission.lowest_end_m,
     }
     return ProblemResult(summary | more, history, None)
+
+
+def footprint_of(vehicle: BankedVehicle, progress: Progress) -> tuple[dict[str, Any], Columns]:
+    """Its summary and its outline."""
+    mission = vehicle.mission()
+    slices, radius_m = footprint_slices(mission, _SLICES, progress), mission.track.radius_m
+    ring = [(own.range_m, own.right_m) for own in slices] + [
+        (own.range_m, own.left_m) for own in slices[::-1]
+    ]
+    ring.append(ring[0])
+    right_m = np.array([offset_m for _, offset_m in ring])
+    along_m = np.array([range_m - detour_m(radius_m, range_m, offset_m) for range_m, offset_m in ring])
+    try:
+        to_the_site(replace(mission, ground_m=mission.lowest_end_m))
+        is_reachable = True
+    except SkiplineError:
+        is_reachable = False
+    site_right_m = float(mission.entry.site_to_right_m)
+    summary = {
+        "scenario": vehicle.scenario.name,
+        "shortest_range_m": slices[0].range_m,
+        "longest_range_m": slices[-1].range_m,
+        "goes_further": bool(slices[-1].range_m > 0.99 * FURTHEST_RAD * radius_m),
+        "leftmost_cross_range_m": float(right_m.min()),
+        "rightmost_cross_range_m": float(right_m.max()),
+        "site_down_range_m": float(mission.range_m - detour_m(radius_m, mission.range_m, site_right_m)),
+        "site_cross_range_m": site_right_m,
+        "site_is_reachable": is_reachable,
+    }
+    places = dict(zip(("latitude_deg", "longitude_deg"), mission.place(along_m, right_m), strict=True))
+    return (summary, {"down_range_m": along_m, "cross_range_m": right_m, **places})

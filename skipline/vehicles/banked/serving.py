@@ -1,18 +1,18 @@
 """Whether a banked law serves a scenario, and the warning if it does not."""
 
 import logging
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 import numpy as np
 
 from fits.law import Law
-from skipline.laws import warn_of_other_tolerances
+from guidance.runtime.errors import InputError
+from sim.banked.model import BankedModel
+from skipline.laws import law_for, warn_of_other_tolerances
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.setups import design_differences
+from skipline.vehicles.banked.vehicle import BankedVehicle
 from skipline.wording import quote
-
-if TYPE_CHECKING:
-    from skipline.vehicles.banked.kind import BankedKind
 
 _PLACING_KEYS = {
     *(f"entry.{name}" for name in ("flight_path_angle", "latitude", "longitude", "azimuth")),
@@ -32,11 +32,25 @@ _WITHOUT = (
 logger = logging.getLogger("skipline")
 
 
+def checked_model(vehicle: BankedVehicle, law: str | Path | Law | None = None) -> BankedModel:
+    """Flying this law, or else the scenario's own guidance, with a warning if the law does not serve it."""
+    scenario, chosen = vehicle.scenario, law or vehicle.scenario.guidance.law
+    if chosen is None and scenario.has_lift() and scenario.guidance.bank is None:
+        raise InputError(
+            f"{scenario.name} has lift, so it needs a law, which skipline design makes, "
+            'or guidance.bank, such as "0 deg" for lift up'
+        )
+    loaded = None if chosen is None else law_for(scenario, chosen)
+    if loaded:
+        warn_if_not_served(vehicle, loaded)
+    return vehicle.flying(loaded)
+
+
 def danger_of(law: Law) -> str:
     return _WITH_FALLBACK if law.model.safeguards else _WITHOUT
 
 
-def why_not_served(vehicle: "BankedKind", law: Law) -> str | None:
+def why_not_served(vehicle: BankedVehicle, law: Law) -> str | None:
     if not (keys := design_differences(vehicle.scenario, law)):
         return None
     differs = f"which differs in {', '.join(keys)}"
@@ -46,14 +60,14 @@ def why_not_served(vehicle: "BankedKind", law: Law) -> str | None:
     return beyond and f"{differs}: {beyond}"
 
 
-def warn_if_not_served(vehicle: "BankedKind", law: Law) -> None:
+def warn_if_not_served(vehicle: BankedVehicle, law: Law) -> None:
     if reason := why_not_served(vehicle, law):
         _warn(law, reason)
     of_load = ["success.load_tolerance"] if vehicle.scenario.limits.load_g else []
     warn_of_other_tolerances(law, vehicle.scenario, ["success.miss_distance", *of_load])
 
 
-def warn_of_other_vehicle(vehicle: "BankedKind", law: Law) -> None:
+def warn_of_other_vehicle(vehicle: BankedVehicle, law: Law) -> None:
     """For a map of where it can fly, in which the entry and the site move anyway."""
     if keys := sorted(set(design_differences(vehicle.scenario, law)) - _PLACING_KEYS):
         _warn(law, f"which differs in {', '.join(keys)}")
@@ -68,8 +82,8 @@ def _warn(law: Law, reason: str) -> None:
     )
 
 
-def _beyond_envelope(vehicle: "BankedKind", law: Law) -> str | None:
-    designed = type(vehicle)(BankedScenario.from_dict(law.scenario))
+def _beyond_envelope(vehicle: BankedVehicle, law: Law) -> str | None:
+    designed = BankedVehicle(BankedScenario.from_dict(law.scenario))
     span, own, its = designed.envelope(), vehicle.mission(), designed.mission()
     angle_deg, aside_m = vehicle.entry.flight_path_angle_deg, abs(own.entry.site_to_right_m)
     if not _is_within(angle_deg, span.angles_deg):

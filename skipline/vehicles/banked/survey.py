@@ -11,7 +11,7 @@ from guidance.arrays import Floats
 from guidance.runtime.workers import WorkerPool
 from sim.banked.flyable import Bound, Reachable
 from sim.cases import Cases
-from skipline.vehicles.banked.kind import BankedKind
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 _ANGLE = "entry_flight_path_angle_deg"
 _SCANNED_DEG = -np.geomspace(89.0, 0.1, 280)
@@ -44,7 +44,7 @@ def commonest(bounds: np.ndarray) -> Bound:
 class Survey:
     """The cases keep their dispersions as the entry's angle and the site are moved."""
 
-    def __init__(self, vehicle: BankedKind, cases: Cases, pool: WorkerPool) -> None:
+    def __init__(self, vehicle: BankedVehicle, cases: Cases, pool: WorkerPool) -> None:
         self.cases, self._pool, self._prober = cases, pool, vehicle.prober()
         self.angle_deg, self.range_m = float(vehicle.entry.flight_path_angle_deg), vehicle.mission().range_m
         self.goal = vehicle.scenario.design.pass_rate_percent / 100

@@ -31,9 +31,9 @@ from sim.banked.rivals.mars_lander import lander_guidance, lander_starts
 from sim.comparison.contender import Contender, Untuned
 from sim.comparison.tuning import tune
 from skipline.scenario import BankedScenario
-from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.setups import in_smoothed_air, mission_differences
 from skipline.vehicles.banked.tuning import factors_of_round, first_reversals, idle_knobs, tuning_trial
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 APOLLO, CORRECTOR, SHAPED = RIVALS = "apollo-guidance", "predictor-corrector", "predictor-corrector:shaped"
 ORIGINAL = f"{APOLLO}:original"
@@ -77,7 +77,7 @@ _SHAPED = Recipe(
 
 @dataclass(frozen=True, eq=False)
 class RivalMaker:
-    vehicle: BankedKind
+    vehicle: BankedVehicle
 
     @cached_property
     def brief(self) -> Brief:
@@ -173,7 +173,7 @@ def _ship(missions: list[str]) -> None:
 
     with worker_pool() as pool:
         for mission in missions:
-            maker = RivalMaker(BankedKind(_built_in(mission)))
+            maker = RivalMaker(BankedVehicle(_built_in(mission)))
             for name in RIVALS:
                 print(f"tuning {name} for {mission}", file=sys.stderr)
                 known = tomllib.loads(_SHIPPED.read_text("utf-8"))[mission]

@@ -16,13 +16,13 @@ from sim.cases import Cases
 from sim.comparison.tuning import TUNING_SEED
 from sim.sampling import Sampler
 from skipline.scenario import BankedScenario
-from skipline.vehicles.banked.kind import BankedKind
+from skipline.vehicles.banked.vehicle import BankedVehicle
 
 _FIRST_FACTORS, _FACTORS, _LAST_FACTORS = (1.6, 1.2), (1.25,), (1.3, 1.1)
 _EARLY_SHARES = (0.15, 0.22, 0.3, 0.4, 0.55, 0.75)
 
 
-def unseen_cases(vehicle: BankedKind, stream: int, count: int, stress: float = 1) -> Cases:
+def unseen_cases(vehicle: BankedVehicle, stream: int, count: int, stress: float = 1) -> Cases:
     """On a seed that no study can have, with every dispersion multiplied by `stress`."""
     scenario = vehicle.scenario
     stressed = scenario.dispersions.model_copy(update={"scale": stress * scenario.dispersions.scale})
@@ -30,7 +30,7 @@ def unseen_cases(vehicle: BankedKind, stream: int, count: int, stress: float = 1
     return Sampler(built, banked_inputs(vehicle.entry), TUNING_SEED + stream, count).cases(np.arange(count))
 
 
-def tuning_trial(vehicle: BankedKind, pool: WorkerPool) -> Trial:
+def tuning_trial(vehicle: BankedVehicle, pool: WorkerPool) -> Trial:
     count = vehicle.scenario.design.trial_entries
     return Trial(unseen_cases(vehicle, 0, count), unseen_cases(vehicle, 1, 2 * count, stress=2), pool)
 

@@ -1,11 +1,14 @@
-"""The planar capsule's part in the commands that serve every vehicle."""
+"""The planar capsule's part in every command. Each part is imported only when it is asked for."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from fits.law import Law
+from fits.planar.design_model import DesignModel
 from guidance.optimal.corridor.data import CorridorData
+from guidance.optimal.papers.result import ProblemResult
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.comparison.contender import Contender, Untuned
@@ -15,7 +18,8 @@ from sim.planar.model import PlanarModel
 from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns, read_entries
 from skipline.scenario import Scenario
-from skipline.vehicles.kind import LawChoice, VehicleKind
+from skipline.vehicles.kind import Designer, LawChoice, VehicleKind
+from skipline.vehicles.planar.optimum import obstacle_to_shooting, solve_planar
 from skipline.vehicles.planar.setups import (
     corridor_plan,
     design_differences,
@@ -26,6 +30,8 @@ from skipline.vehicles.planar.setups import (
 
 class PlanarKind(VehicleKind):
     scenario: Scenario
+    law_model, solve_methods = DesignModel, ("shooting", "direct")
+    has_entry_edges = True
 
     def model(self, law: str | Path | Law | None = None) -> PlanarModel:
         return PlanarModel(flight_setup(self.scenario, law), self.scenario.tolerance())
@@ -51,3 +57,28 @@ class PlanarKind(VehicleKind):
         from skipline.vehicles.planar.entrants import PlanarEntrants
 
         return PlanarEntrants(self.scenario, judged).chosen(laws)
+
+    def obstacle_to(self, method: str) -> str | None:
+        return obstacle_to_shooting(self.scenario) if method == "shooting" else None
+
+    def solve(self, method: str, start: Any, *, explain: bool) -> ProblemResult:
+        return solve_planar(self.scenario, method, start)
+
+    def entry_edge_deg(self, *, steepest: bool, near_heat_j_m2: float) -> float:
+        from guidance.optimal.corridor.entry_edges import SHALLOWEST, STEEPEST, edge_angle_rad
+
+        return math.degrees(
+            edge_angle_rad(self.scenario.problem(), STEEPEST if steepest else SHALLOWEST, near_heat_j_m2)
+        )
+
+    def designer(self, stages: Any, pool: WorkerPool, progress: Progress) -> Designer:
+        from skipline.commands.design.planar import PlanarDesigner
+
+        return PlanarDesigner(self.scenario, stages, pool, progress)
+
+    def flight_code(
+        self, law: Law, overrides: Mapping[str, object], precision: Any, progress: Progress
+    ) -> Any:
+        from skipline.commands.export.planar.code import flight_code
+
+        return flight_code(law, overrides, precision, progress)

@@ -31,6 +31,7 @@ from skipline.commands.export.packed_surface import SUBSTITUTES, PackedSurface, 
 from skipline.commands.export.recorded_flight import (
     LARGEST_READING_M_S2,
     broken_down,
+    check_keys,
     disturbed_case,
     limit_defines,
 )
@@ -38,8 +39,8 @@ from skipline.commands.export.sources import FlightCode
 from skipline.commands.export.translate.kinds import REAL, TRUTH, kind_of_data, kind_of_hint
 from skipline.commands.export.translate.program import Program
 from skipline.scenario import BankedScenario
-from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.serving import warn_if_not_served
+from skipline.vehicles.banked.vehicle import BankedVehicle
 from skipline.wording import quote
 
 _PART_KEYS = ("corridor.flight_path_angle", "corridor.range")
@@ -52,8 +53,9 @@ _ROUNDING_M, _DELICATE_RAD = 4.0, 0.01  # a float holds a position to half a met
 def flight_code(
     law: Law, overrides: Mapping[str, object], precision: Precision, progress: Progress
 ) -> FlightCode:
+    check_keys(overrides, KEYS)
     scenario = BankedScenario.from_dict(law.scenario).with_overrides(overrides)
-    vehicle, guidance = BankedKind(scenario), scenario.guidance
+    vehicle, guidance = BankedVehicle(scenario), scenario.guidance
     warn_if_not_served(vehicle, law)
     kept = _kept_cells(vehicle, law, overrides)
     model, every_cell = vehicle.flying(law), vehicle.loaded_cells(law)
@@ -91,7 +93,7 @@ def flight_code(
     return FlightCode("banked", program, loaded, [navigation, memory], settings, vectors, facts)
 
 
-def _kept_cells(vehicle: BankedKind, law: Law, overrides: Mapping[str, object]) -> list[int]:
+def _kept_cells(vehicle: BankedVehicle, law: Law, overrides: Mapping[str, object]) -> list[int]:
     """The numbers of those that meet the part of the envelope that is asked for."""
     if not overrides.keys() & _PART_KEYS:
         return list(range(len(law.cells)))
@@ -108,7 +110,7 @@ def _kept_cells(vehicle: BankedKind, law: Law, overrides: Mapping[str, object]) 
         if box.shortest_m < longest_m and box.longest_m > shortest_m
     ]
     if not kept:
-        served = BankedKind(BankedScenario.from_dict(law.scenario)).envelope()
+        served = BankedVehicle(BankedScenario.from_dict(law.scenario)).envelope()
         raise InputError(f"no part of the law {quote(law.name)} lies there; it serves {served}")
     if not (steepest <= entry.angle_rad <= shallowest and shortest_m <= entry.range_to_go_m <= longest_m):
         logging.getLogger("skipline").warning(

@@ -26,6 +26,7 @@ from skipline.commands.export.planar.bench import PythonComputer, fly_on_bench
 from skipline.commands.export.recorded_flight import (
     LARGEST_READING_M_S2,
     broken_down,
+    check_keys,
     disturbed_case,
     limit_defines,
 )
@@ -43,6 +44,7 @@ _BREAK_MARGIN = 2e-6  # of the whole progress: some twenty roundings of a float
 def flight_code(
     law: Law, overrides: Mapping[str, object], precision: Precision, progress: Progress
 ) -> FlightCode:
+    check_keys(overrides, KEYS)
     setup = flight_setup(Scenario.from_dict(law.scenario).with_overrides(overrides), law)
     loaded = setup.flight.loaded._replace(surface=PackedSurface.of(law.feedback), plugin=None)  # type: ignore[arg-type]
     data, work = kind_of_data(loaded), kind_of_data(Workspace.of(law.feedback), is_workspace=True)

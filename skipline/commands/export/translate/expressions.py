@@ -3,15 +3,13 @@
 import ast
 import builtins
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping
+from typing import Any, Protocol
 
 from skipline.commands.export.translate import values
-from skipline.commands.export.translate.kinds import REAL, TRUTH, Struct, Untranslatable, kind_of_hint
+from skipline.commands.export.translate.kinds import REAL, TRUTH, Kind, Struct, Untranslatable, kind_of_hint
 from skipline.commands.export.translate.primitives import negated
 from skipline.commands.export.translate.values import Code, Value, as_kind, joined, member, one, pieces
-
-if TYPE_CHECKING:
-    from skipline.commands.export.translate.program import Program
 
 OPERATORS = {
     ast.Add: ("+", values.SUM),
@@ -30,8 +28,21 @@ OPERATORS = {
 _MOST_UNNAMED_FIELDS = 3
 
 
+class Surroundings(Protocol):
+    """What a formula's translation asks of the program that it is a part of."""
+
+    substitutes: Mapping[Any, Any]
+    never: Collection[str]
+    primitives: Any
+
+    def note(self, kind: Kind) -> None: ...
+    def literal(self, value: Any) -> Value: ...
+    def constant(self, name: str, value: Any) -> Value: ...
+    def call(self, formula: Any, given: list[Code]) -> tuple[Code, bool]: ...
+
+
 class Expressions(ABC):
-    def __init__(self, program: "Program", module_names: dict[str, Any]) -> None:
+    def __init__(self, program: Surroundings, module_names: dict[str, Any]) -> None:
         self.program, self._module_names = program, vars(builtins) | module_names
 
     @abstractmethod

@@ -3,15 +3,12 @@
 import ast
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from skipline.commands.export.translate.expressions import OPERATORS, Expressions
+from skipline.commands.export.translate.expressions import OPERATORS, Expressions, Surroundings
 from skipline.commands.export.translate.kinds import NOTHING, WHOLE, Kind, Struct, Untranslatable, name_of
 from skipline.commands.export.translate.source import comment, lines_of, parsed
 from skipline.commands.export.translate.values import Code, Value, as_kind, one, passed, pieces
-
-if TYPE_CHECKING:
-    from skipline.commands.export.translate.program import Program
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 _DECLARED = re.compile(r"\s*const [\w *]+?(\w+) = .*;")
@@ -33,7 +30,7 @@ def declared(variable: Code, is_constant: bool = False) -> str:
 class Body(Expressions):
     """Of one formula, for arguments of these kinds. `result` is known once it is made."""
 
-    def __init__(self, program: "Program", formula: Any, name: str, kinds: list[Kind]) -> None:
+    def __init__(self, program: Surroundings, formula: Any, name: str, kinds: list[Kind]) -> None:
         super().__init__(program, formula.__globals__)
         self.tree, self._comments = parsed(formula)
         self._name, self._lines, self._hoisted, self._depth = name, list[str](), list[str](), 1
