@@ -20,7 +20,7 @@ from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.banked.model import BankedModel
 from sim.banked.pilots import Piloting
-from skipline.commands.export.banked.bench import Computer
+from skipline.vehicles.banked.bench import Computer
 
 _START, _NAVIGATE, _GUIDE = range(3)
 _VALUES, _COMPUTER_BYTES = 9, 2048

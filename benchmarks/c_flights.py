@@ -14,10 +14,10 @@ from guidance.onboard.planar.navigator import Reading
 from sim.cases import Cases
 from sim.planar.inputs import planar_inputs, undispersed
 from sim.sampling import Sampler
-from skipline.commands.export.planar.bench import Computer
-from skipline.commands.verify.lunar_return import report_cases
+from skipline.readers.units import FOOT_M
 from skipline.scenario import Scenario
-from skipline.units import FOOT_M
+from skipline.vehicles.planar.bench import Computer
+from skipline.verify.lunar_return import report_cases
 
 STRICT = "-std=c99 -pedantic -Wall -Wextra -Werror -Wdouble-promotion -Wconversion -Wshadow -Wvla -O2"
 SANITIZED = "-O1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"

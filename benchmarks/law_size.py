@@ -12,10 +12,10 @@ from fits.law import Law
 from sim.planar.model import PlanarModel
 from sim.planar.tolerance import Tolerance
 from sim.study.evaluate import fly_and_judge
-from skipline.commands.export.planar.bench import fly_on_bench
-from skipline.commands.verify.lunar_return import HEAT_UNIT, report_cases
-from skipline.units import FOOT_M, HEAT
+from skipline.readers.units import FOOT_M, HEAT
+from skipline.vehicles.planar.bench import fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup
+from skipline.verify.lunar_return import HEAT_UNIT, report_cases
 
 DATA = Path(__file__).parents[1] / "data" / "lunar-return"
 LADDER = ((144, 1), (64, 1), (32, 2), (24, 2))  # terms, budget in deg

@@ -15,69 +15,69 @@ if TYPE_CHECKING:
     from guidance.optimal.direct.solver import solve_control_problem
     from guidance.optimal.direct.statement import ControlProblem, Variable
     from guidance.runtime.errors import ComputationError, InputError, SkiplineError
-    from skipline.commands.atmosphere import load_atmosphere
-    from skipline.commands.certify import Certification, certify
-    from skipline.commands.compare.launch import Comparison, compare, load_comparison
-    from skipline.commands.corridor import Corridor, corridor, load_corridor
-    from skipline.commands.design.run import design
-    from skipline.commands.envelope import Envelope, envelope
-    from skipline.commands.export.run import export
-    from skipline.commands.fit import fit
-    from skipline.commands.fly import fly
-    from skipline.commands.footprint import Footprint, footprint
-    from skipline.commands.montecarlo.launch import montecarlo
-    from skipline.commands.montecarlo.results import Study, load_study, replay, report
-    from skipline.commands.solve import OptimalTrajectory, solve
-    from skipline.commands.sweep.result import Sweep
-    from skipline.commands.sweep.run import sweep
-    from skipline.commands.verify.run import Verification, verify
-    from skipline.laws import load_law
+    from skipline.api.atmosphere import load_atmosphere
+    from skipline.api.certify import Certification, certify
+    from skipline.api.compare import Comparison, compare, load_comparison
+    from skipline.api.corridor import Corridor, corridor, load_corridor
+    from skipline.api.design import design
+    from skipline.api.envelope import Envelope, envelope
+    from skipline.api.export import export
+    from skipline.api.fit import fit
+    from skipline.api.fly import fly
+    from skipline.api.footprint import Footprint, footprint
+    from skipline.api.montecarlo import montecarlo
+    from skipline.api.solve import OptimalTrajectory, solve
+    from skipline.api.study import Study, load_study, replay, report
+    from skipline.api.sweep import sweep
+    from skipline.api.sweep_result import Sweep
+    from skipline.api.trajectory import Trajectory
     from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_scenario
-    from skipline.trajectory import Trajectory
+    from skipline.vehicles.laws import load_law
+    from skipline.verify.run import Verification, verify
 
 _MODULES = {
     "BankedScenario": "skipline.scenario",
     "BaseScenario": "skipline.scenario",
-    "Certification": "skipline.commands.certify",
-    "Comparison": "skipline.commands.compare.launch",
+    "Certification": "skipline.api.certify",
+    "Comparison": "skipline.api.compare",
     "ComputationError": "guidance.runtime.errors",
     "ControlProblem": "guidance.optimal.direct.statement",
     "ControlSolution": "guidance.optimal.direct.solution",
-    "Corridor": "skipline.commands.corridor",
-    "Envelope": "skipline.commands.envelope",
-    "Footprint": "skipline.commands.footprint",
+    "Corridor": "skipline.api.corridor",
+    "Envelope": "skipline.api.envelope",
+    "Footprint": "skipline.api.footprint",
     "InputError": "guidance.runtime.errors",
     "Law": "fits.law",
-    "OptimalTrajectory": "skipline.commands.solve",
+    "OptimalTrajectory": "skipline.api.solve",
     "Scenario": "skipline.scenario",
     "SkiplineError": "guidance.runtime.errors",
-    "Study": "skipline.commands.montecarlo.results",
-    "Sweep": "skipline.commands.sweep.result",
-    "Trajectory": "skipline.trajectory",
+    "Study": "skipline.api.study",
+    "Sweep": "skipline.api.sweep_result",
+    "Trajectory": "skipline.api.trajectory",
     "Variable": "guidance.optimal.direct.statement",
-    "Verification": "skipline.commands.verify.run",
-    "certify": "skipline.commands.certify",
-    "compare": "skipline.commands.compare.launch",
-    "corridor": "skipline.commands.corridor",
-    "design": "skipline.commands.design.run",
-    "envelope": "skipline.commands.envelope",
-    "export": "skipline.commands.export.run",
-    "fit": "skipline.commands.fit",
-    "fly": "skipline.commands.fly",
-    "footprint": "skipline.commands.footprint",
-    "load_atmosphere": "skipline.commands.atmosphere",
-    "load_comparison": "skipline.commands.compare.launch",
-    "load_corridor": "skipline.commands.corridor",
-    "load_law": "skipline.laws",
+    "Verification": "skipline.verify.run",
+    "certify": "skipline.api.certify",
+    "compare": "skipline.api.compare",
+    "corridor": "skipline.api.corridor",
+    "design": "skipline.api.design",
+    "envelope": "skipline.api.envelope",
+    "export": "skipline.api.export",
+    "fit": "skipline.api.fit",
+    "fly": "skipline.api.fly",
+    "footprint": "skipline.api.footprint",
+    "load_atmosphere": "skipline.api.atmosphere",
+    "load_comparison": "skipline.api.compare",
+    "load_corridor": "skipline.api.corridor",
+    "load_law": "skipline.vehicles.laws",
     "load_scenario": "skipline.scenario",
-    "load_study": "skipline.commands.montecarlo.results",
-    "montecarlo": "skipline.commands.montecarlo.launch",
-    "replay": "skipline.commands.montecarlo.results",
-    "report": "skipline.commands.montecarlo.results",
-    "solve": "skipline.commands.solve",
+    "load_study": "skipline.api.study",
+    "montecarlo": "skipline.api.montecarlo",
+    "replay": "skipline.api.study",
+    "report": "skipline.api.study",
+    "solve": "skipline.api.solve",
     "solve_control_problem": "guidance.optimal.direct.solver",
-    "sweep": "skipline.commands.sweep.run",
-    "verify": "skipline.commands.verify.run",
+    "sweep": "skipline.api.sweep",
+    "verify": "skipline.verify.run",
 }
 
 __all__ = [

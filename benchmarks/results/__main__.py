@@ -10,7 +10,7 @@ from pathlib import Path
 import skipline
 from benchmarks.results import comparisons, designs, laws, speed, wide
 from benchmarks.results.pages import LAW_OF_1966, ROOT, VALIDATION, put_table
-from skipline.commands.verify import report_page
+from skipline.verify import report_page
 
 
 def _validation(_: Path) -> None:

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import skipline
 from benchmarks.results.pages import put_table
-from skipline.commands.compare.tables import caveats, overview
-from skipline.fields import Units
-from skipline.wording import markdown_table
+from guidance.runtime.wording import markdown_table
+from skipline.report.comparison_tables import caveats, overview
+from skipline.report.fields import Units
 
 _CORRECTORS = ("predictor-corrector", "predictor-corrector:shaped")
 _BANKED = ("apollo-guidance", "apollo-guidance:original", *_CORRECTORS)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import skipline
 from benchmarks.results.pages import ROOT, put_table
-from skipline.wording import markdown_table
+from guidance.runtime.wording import markdown_table
 
 _HEADINGS = (
     "Scenario",

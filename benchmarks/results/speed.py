@@ -5,7 +5,7 @@ from pathlib import Path
 from benchmarks import law_size
 from benchmarks.groups import measured, verdict_on
 from benchmarks.results.pages import put_table
-from skipline.wording import markdown_table
+from guidance.runtime.wording import markdown_table
 
 _FLIGHT = {
     "lanes_us_per_flight": "Time for one flight (µs)",

@@ -9,6 +9,7 @@ import skipline
 from benchmarks.results.pages import IMAGES, ROOT, put_table
 from guidance.arrays import Columns
 from guidance.runtime.progress import silent
+from guidance.runtime.wording import markdown_table
 from guidance.runtime.workers import WorkerPool, worker_pool
 from sim.banked.model import BankedModel
 from sim.banked.trials import fly_in_chunks
@@ -17,7 +18,6 @@ from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.survey import at_angle
 from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker
-from skipline.wording import markdown_table
 
 _BUILT_IN = ("apollo-11", "artemis-1", "msl")
 _CASES, _SITES = 20_000, 200

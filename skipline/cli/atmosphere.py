@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from skipline.cli.options import JsonOption, UnitsOption, parse_settings
 from skipline.cli.screen import print_columns, print_fields, print_json
-from skipline.fields import Units
-from skipline.units import LENGTH
-from skipline.wording import quote
+from skipline.readers.units import LENGTH
+from skipline.report.fields import Units
 
 PROFILE_STEP_M = 20e3
 PROFILE_TOP_M = 140e3
@@ -47,7 +47,7 @@ def atmosphere(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Show what is read from a density table, or a model's profile."""
-    from skipline.commands.atmosphere import load_atmosphere
+    from skipline.api.atmosphere import load_atmosphere
 
     try:
         at_m = None if at is None else LENGTH.parse(at)

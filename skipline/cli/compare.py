@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import skipline
 from skipline.cli.options import (
     EntryColumnOption,
     JsonOption,
@@ -18,7 +19,7 @@ from skipline.cli.options import (
 from skipline.cli.screen import print_fields, print_json, print_table
 from skipline.cli.studies import EntriesOption, OptimalOption, SeedOption, StoredScenarioArgument, parse_count
 from skipline.cli.terminal import showing_progress
-from skipline.fields import Units
+from skipline.report.fields import Units
 
 _LAW_HELP = (
     "A shipped law or a law file (add :fixed to stop it adapting), predictor-corrector, linear-feedback "
@@ -47,10 +48,11 @@ def compare(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Fly several laws through the same cases; write a table and a page."""
-    from skipline.commands.compare import folder, launch, tables
+    from skipline.api import comparison_folder as folder
+    from skipline.report import comparison_tables as tables
 
     with showing_progress() as progress:
-        comparison = launch.compare(
+        comparison = skipline.compare(
             scenario,
             out=out,
             laws=laws or None,

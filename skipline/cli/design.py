@@ -18,7 +18,7 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_result
 from skipline.cli.terminal import showing_progress
-from skipline.fields import Units
+from skipline.report.fields import Units
 
 _IN_THE_ERROR = ("shortfall", "advice")
 

@@ -18,11 +18,11 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_columns, print_json, print_table
 from skipline.cli.terminal import printable, showing_progress
-from skipline.fields import Units, describe
-from skipline.plots.files import check_outputs
+from skipline.report.fields import Units, describe
+from skipline.report.plots.files import check_outputs
 
 if TYPE_CHECKING:
-    from skipline.commands.sweep.result import Sweep
+    from skipline.api.sweep_result import Sweep
 
 
 def sweep(

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from skipline.cli.terminal import printable
-from skipline.fields import Units, describe, format_fields
-from skipline.outputs import to_json
+from skipline.report.fields import Units, describe, format_fields
+from skipline.report.outputs import to_json
 
 if TYPE_CHECKING:
-    from skipline.trajectory import Trajectory
+    from skipline.api.trajectory import Trajectory
 
 _INDENT = _GAP = "  "
 

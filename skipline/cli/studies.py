@@ -24,10 +24,10 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_fields, print_json, print_result, print_table
 from skipline.cli.terminal import showing_progress
-from skipline.fields import Units
+from skipline.report.fields import Units
 
 if TYPE_CHECKING:
-    from skipline.commands.montecarlo.results import Study
+    from skipline.api.study import Study
 
 StudyArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")]
 StoredScenarioArgument = Annotated[  # None lets a resumed run take its folder's
@@ -101,10 +101,8 @@ def replay(
     units: UnitsOption = Units.SI,
 ) -> None:
     """Fly one case of a study again, with its full history."""
-    from skipline.commands.montecarlo import results
-
     check_flight_outputs(history, track)
-    flight = results.replay(folder, case)
+    flight = skipline.replay(folder, case)
     if track:
         flight.save_track(track)
     if history is not None:
@@ -139,8 +137,8 @@ def parse_count(text: str | None) -> Any:
 
 def _print_study(study: "Study", as_json: bool, units: Units) -> None:
     from sim.study.folder import TABLE
-    from skipline.commands.montecarlo import tables
-    from skipline.commands.montecarlo.inputs import PAGE_FILE
+    from skipline.api.study_inputs import PAGE_FILE
+    from skipline.report import study_tables as tables
 
     summary = study.summary
     files = {"table": study.folder / TABLE, "report": study.folder / PAGE_FILE}

@@ -1,1 +1,1 @@
-"""Readers for the files that users bring: density tables and entry lists."""
+"""Reading what users write: values with units, and tables of air, entries, aerodynamics and bank."""

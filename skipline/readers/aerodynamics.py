@@ -12,7 +12,7 @@ from skipline.readers.columns import found_column, list_columns, picked_column
 from skipline.readers.headings import Quantity
 from skipline.readers.reading import Reading
 from skipline.readers.table import Table
-from skipline.units import Kind
+from skipline.readers.units import Kind
 
 _NUMBER = Kind("a plain number", "", "", "1.3")
 _WORDS = "trim(?:med)?|nominal|nom|total|printed|freestream|inf(?:inity|ty)?"

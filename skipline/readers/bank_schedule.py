@@ -10,7 +10,7 @@ from skipline.readers.columns import found_column, list_columns, picked_column
 from skipline.readers.entries import MOTION_FIELDS, frame_of
 from skipline.readers.headings import Quantity
 from skipline.readers.reading import Reading
-from skipline.units import ANGLE, TIME
+from skipline.readers.units import ANGLE, TIME
 
 _BANK = Quantity(
     "bank angle",

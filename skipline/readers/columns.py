@@ -8,11 +8,11 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from skipline.readers.headings import Quantity
 from skipline.readers.numbers import is_missing
 from skipline.readers.spellings import spelled_unit, squeezed
 from skipline.readers.table import Table
-from skipline.wording import quote
 
 COLUMNS_SHOWN = 12
 

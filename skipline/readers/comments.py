@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from guidance.runtime.wording import quote
 from skipline.readers.headings import Quantity, Scale
 from skipline.readers.legends import legend_entry
 from skipline.readers.lines import Line
@@ -17,8 +18,7 @@ from skipline.readers.spellings import (
     without_multiples,
 )
 from skipline.readers.table import Table
-from skipline.units import DENSITY
-from skipline.wording import quote
+from skipline.readers.units import DENSITY
 
 _CLAUSE_END = re.compile(r"([;|]|,(?!\d{3})|\.\s|\sand\s)")
 _MOST_CLAUSES = 3  # in one phrase, as in "RHO: density, kg/m^3, mean"

@@ -12,6 +12,7 @@ import numpy as np
 from guidance.arrays import Floats
 from guidance.model.standard_atmospheres import geometric_altitude_m
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from skipline.readers.columns import found_column, picked_column
 from skipline.readers.comments import mentioned_units
 from skipline.readers.density_rows import profile_rows, rising_order, rounded_top_scale_height_m
@@ -20,8 +21,7 @@ from skipline.readers.known_air import MEAN_AIRS, misfit
 from skipline.readers.reading import Reading
 from skipline.readers.spellings import spelled_unit, squeezed
 from skipline.readers.table import Table
-from skipline.units import DENSITY, LENGTH, MAX_TABLE_ALTITUDE_M
-from skipline.wording import quote
+from skipline.readers.units import DENSITY, LENGTH, MAX_TABLE_ALTITUDE_M
 
 SCALE_HEIGHTS_M = (500.0, 500e3)  # outside these, no planet's air: a unit or a column is wrong
 EARTH_MISFIT = math.log(1.5)  # a table nearer than this to the standard is Earth's air

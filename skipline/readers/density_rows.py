@@ -7,8 +7,8 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from skipline.readers.table import Table
-from skipline.wording import quote
 
 LARGEST_RISE = 2.0  # from one row to the next higher; more is a slip of the exponent or a cut-off line
 WAVY_KG_M3, LARGEST_WAVY_RISE = 1e-7, 8.0  # in air this thin, Mars-GRAM's waves make rises of 4

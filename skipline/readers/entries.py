@@ -10,15 +10,15 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote, suggest
 from skipline.readers import senses
 from skipline.readers.columns import found_column, picked_column
 from skipline.readers.headings import Quantity, Scale
 from skipline.readers.reading import Reading
 from skipline.readers.spellings import spelled_unit, squeezed
 from skipline.readers.table import Table
-from skipline.units import ANGLE, LENGTH, MAX_ALTITUDE_M, MAX_SPEED_M_S, SPEED
-from skipline.usual_values import JUDGED_KEYS, objection
-from skipline.wording import quote, suggest
+from skipline.readers.units import ANGLE, LENGTH, MAX_ALTITUDE_M, MAX_SPEED_M_S, SPEED
+from skipline.readers.usual_values import JUDGED_KEYS, objection
 
 EntryColumns: TypeAlias = Mapping[str, str | int]
 """For speed, flight_path_angle, altitude or case: a column's name or number from 1, and any ":UNIT"."""

@@ -7,10 +7,10 @@ from functools import cache
 from typing import NamedTuple
 
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from skipline.readers.senses import Sense, Senses, with_signs_in_words
 from skipline.readers.spellings import DIRECTION, FACTOR, SPELLINGS, split_logarithm, split_multiple, squeezed
-from skipline.units import ANGLE, Kind
-from skipline.wording import quote
+from skipline.readers.units import ANGLE, Kind
 
 _BRACKETS = re.compile(r"[([{]([^])}]*)[])}]")
 _ARITHMETIC = re.compile(r"[%|]|^\s*-[^\W\d]|(?<!\*)[*/\u00d7]\s*\d|(?<!\w)1\s*/")  # squeezing would hide it

@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from skipline.readers.legends import (
     label_beside,
     legend_entry,
@@ -19,7 +20,6 @@ from skipline.readers.shape import Shape, find_shape
 from skipline.readers.spellings import SPELLINGS, spelled_unit, without_multiples
 from skipline.readers.table import Row, Table
 from skipline.readers.text import read_text
-from skipline.wording import quote
 
 NOTES_SHOWN = 5
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
-from skipline.compass import has_point, is_navigators
+from guidance.runtime.wording import quote
 from skipline.readers.columns import side_column, unit_column
 from skipline.readers.comments import Comments
+from skipline.readers.compass import has_point, is_navigators
 from skipline.readers.headings import Quantity, Scale
 from skipline.readers.layout import read_table
 from skipline.readers.spellings import spelled_unit
-from skipline.units import ANGLE, DENSITY, LENGTH
-from skipline.wording import quote
+from skipline.readers.units import ANGLE, DENSITY, LENGTH
 
 _BASES = {"log10": 10.0, "ln": math.e}
 

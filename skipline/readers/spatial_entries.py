@@ -9,8 +9,9 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
-from skipline.compass import EAST_WEST, NORTH_SOUTH
+from guidance.runtime.wording import quote
 from skipline.readers import entries, senses
+from skipline.readers.compass import EAST_WEST, NORTH_SOUTH
 from skipline.readers.entries import (
     LABEL_KEY,
     MOTION,
@@ -24,8 +25,7 @@ from skipline.readers.headings import Quantity
 from skipline.readers.reading import Reading
 from skipline.readers.spellings import squeezed
 from skipline.readers.table import Table
-from skipline.units import ANGLE
-from skipline.wording import quote
+from skipline.readers.units import ANGLE
 
 _PLACE_FIELDS = (  # a list may leave these to the scenario
     EntryField(

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from skipline.units import ANGLE, DENSITY, LENGTH, SPEED, TIME, Kind
+from skipline.readers.units import ANGLE, DENSITY, LENGTH, SPEED, TIME, Kind
 
 _M, _KM, _FT = "(?:m|met(?:er|re)s?)", "(?:km|kilomet(?:er|re)s?)", "(?:ft|feet|foot)"
 _KG, _G, _SECOND = "(?:kg|kilograms?)", "(?:gm?|grams?)", "(?:p|per)?s(?:ec|econds?|1)?"

@@ -9,9 +9,9 @@ import numpy as np
 
 from guidance.arrays import Floats
 from guidance.runtime.errors import InputError
-from skipline.compass import has_point, navigators_deg
+from guidance.runtime.wording import quote
+from skipline.readers.compass import has_point, navigators_deg
 from skipline.readers.numbers import decimal_marks, is_number, to_decimal, unit_of
-from skipline.wording import quote
 
 
 class Row(NamedTuple):

@@ -12,10 +12,10 @@ from pydantic import Field, field_validator, model_validator
 from guidance.model.atmosphere import Atmosphere, steadied_scale_heights_m
 from guidance.model.mars import mean_mars
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote, suggest
+from skipline.readers.units import LENGTH, MAX_TABLE_ALTITUDE_M
 from skipline.scenario.section import Section, Tree, without
 from skipline.scenario.sources import find_file, located, read_layers
-from skipline.units import LENGTH, MAX_TABLE_ALTITUDE_M
-from skipline.wording import quote, suggest
 
 if TYPE_CHECKING:
     from skipline.readers.density import DensityTable

@@ -14,13 +14,13 @@ from pydantic import Field, PrivateAttr
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import SCENARIO, check_nesting
 from guidance.runtime.input_files import guarding_inputs, note_inputs
+from guidance.runtime.wording import quote, suggest
+from skipline.readers.units import Kind
+from skipline.readers.usual_values import unusual_values
 from skipline.scenario.former import FORMER_DEFAULTS
 from skipline.scenario.messages import validated
 from skipline.scenario.section import Section, Tree, expanded, find_key, merged, without
 from skipline.scenario.sources import BUILTIN_FOLDER, FORMAT_VERSION, find_file, override_layer, read_layers
-from skipline.units import Kind
-from skipline.usual_values import unusual_values
-from skipline.wording import quote, suggest
 
 DEFAULT_PROBLEM = "capsule"
 _LABELS = ("name", "description", "source")  # keys that change no result

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from guidance.runtime.wording import quote, suggest
 from sim.dispersions import (
     Constant,
     Correlation,
@@ -19,9 +20,8 @@ from sim.dispersions import (
     SamplingMethod,
     TruncatedNormal,
 )
+from skipline.readers.units import split_name
 from skipline.scenario.section import Section, Tree, without
-from skipline.units import split_name
-from skipline.wording import quote, suggest
 
 PLAUSIBLE_SIGMAS = 4.0  # a normal distribution must keep a positive quantity positive this far out
 

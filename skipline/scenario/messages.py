@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote, suggest
 from skipline.scenario.section import Key, Section, Tree
-from skipline.wording import quote, suggest
 
 MISSING_KEYS_SHOWN = 12
 

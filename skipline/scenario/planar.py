@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from guidance.model.planar.problem import EntryProblem, EntryState, Heating, Limits, Planet, Target, Vehicle
 from sim.dispersions import Dispersions
 from sim.planar.tolerance import Tolerance
+from skipline.readers.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 from skipline.scenario.atmosphere import AtmosphereSection
 from skipline.scenario.design import CorridorSection, DesignSection, FitSection
 from skipline.scenario.flown import FlownScenario, found_law
@@ -17,7 +18,6 @@ from skipline.scenario.planar_dispersions import DispersionsSection
 from skipline.scenario.section import Section
 from skipline.scenario.success import SuccessSection
 from skipline.scenario.truth import TruthSection
-from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
 SHORTEST_STEP_S = 0.001
 

@@ -13,9 +13,9 @@ from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
 from guidance.runtime.errors import InputError
-from skipline.compass import EAST_WEST, NORTH_SOUTH
-from skipline.units import Kind, split_name
-from skipline.wording import quote, suggest
+from guidance.runtime.wording import quote, suggest
+from skipline.readers.compass import EAST_WEST, NORTH_SOUTH
+from skipline.readers.units import Kind, split_name
 
 Tree: TypeAlias = dict[str, Any]
 """Nested tables by key, as in a TOML file."""

@@ -7,9 +7,9 @@ from typing import Any
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import SCENARIO, parse_nested
+from guidance.runtime.wording import quote, suggest
 from skipline.readers.text import read_text
 from skipline.scenario.section import Section, Tree, expanded, find_key
-from skipline.wording import quote, suggest
 
 FORMAT_VERSION = SCENARIO.version
 MOST_BASES = 100

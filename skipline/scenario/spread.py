@@ -6,9 +6,9 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from sim.dispersions import Constant, Distribution, LogNormal, Normal, Triangular, TruncatedNormal, Uniform
-from skipline.compass import EAST_WEST, NORTH_SOUTH
+from skipline.readers.compass import EAST_WEST, NORTH_SOUTH
+from skipline.readers.units import ACCELERATION, ANGLE, ANGULAR_RATE, LENGTH, PERCENT, SPEED, TIME, Kind
 from skipline.scenario.section import Section, Tree, without
-from skipline.units import ACCELERATION, ANGLE, ANGULAR_RATE, LENGTH, PERCENT, SPEED, TIME, Kind
 
 DEFAULT_TRUNCATION_SIGMAS = 3.0
 _HALF_WIDTH_SIGMAS = {"uniform": math.sqrt(3), "triangular": math.sqrt(6)}

@@ -13,12 +13,12 @@ from typing import Any, TypeAlias
 
 from fits.law import Law
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote, suggest
 from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
 from sim.user_function import UserFunction
-from skipline.laws import shipped_laws
 from skipline.vehicles.kind import LawChoice
-from skipline.wording import quote, suggest
+from skipline.vehicles.laws import shipped_laws
 
 FIXED = ":fixed"
 Entrant: TypeAlias = Contender | Untuned

@@ -8,9 +8,10 @@ from typing import Any, Protocol, TypeAlias
 
 from fits.law import Law
 from guidance.arrays import Columns
-from guidance.optimal.papers.result import ProblemResult
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
+from guidance.runtime.wording import quote, suggest
 from guidance.runtime.workers import WorkerPool
 from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
@@ -18,7 +19,6 @@ from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
-from skipline.wording import quote, suggest
 
 LawChoice: TypeAlias = str | Path | Law | Callable[[Any, Any], float]
 

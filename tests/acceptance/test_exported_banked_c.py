@@ -14,7 +14,7 @@ from benchmarks.c_flights import SANITIZED, gcc
 from benchmarks.exported_c import compiled_bytes
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
-from skipline.commands.export.banked.bench import PythonComputer, fly_on_bench
+from skipline.vehicles.banked.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.kind import vehicle_of
 
 LEAST_SUCCESS = {"apollo-11": 0.999, "artemis-1": 0.999, "msl": 0.999}

@@ -19,7 +19,7 @@ from benchmarks.c_flights import (
 )
 from benchmarks.law_size import judge, refit
 from sim.planar.flight import fly_cases
-from skipline.commands.export.planar.bench import PythonComputer, fly_on_bench
+from skipline.vehicles.planar.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup
 
 OUTSIDE_DATA, LOAD_LIMITED = 2, 4

@@ -3,7 +3,7 @@
 import pytest
 
 import skipline
-from skipline.commands.verify.run import GROUPS
+from skipline.verify.run import GROUPS
 
 
 @pytest.mark.parametrize("group", [group.name for group in GROUPS])

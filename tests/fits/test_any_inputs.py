@@ -12,7 +12,7 @@ from fits.feedback_fit import FitPlan
 from guidance.onboard.surface import Trusted, new_workspace, progress_at, surface_control
 from guidance.runtime.progress import silent
 from guidance.runtime.workers import worker_pool
-from skipline.laws import law_from_bytes
+from skipline.vehicles.laws import law_from_bytes
 
 ARCS, NODES, RANGE_M = 400, 12, 1e6
 PLAN = FitPlan(24, 2, 64, 0.0, 0.5, 0.5, 0.02, 1e-4)

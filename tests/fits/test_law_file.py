@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import skipline
 from guidance.model.planar.state import State
 from guidance.onboard.surface import Trusted, new_workspace, progress_at, surface_control
-from skipline.laws import law_from_bytes
+from skipline.vehicles.laws import law_from_bytes
 
 LAW = skipline.load_law("lunar-return")
 DATA = LAW.to_bytes()

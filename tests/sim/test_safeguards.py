@@ -17,11 +17,11 @@ from guidance.runtime.progress import silent
 from sim.banked.lane_cases import believed_entries
 from sim.sampling import Sampler
 from sim.study.evaluate import fly_and_judge
-from skipline.laws import law_from_bytes
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
 from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker
 from skipline.vehicles.banked.tuning import with_settings, without_fallback
+from skipline.vehicles.laws import law_from_bytes
 
 LONG = {"target.latitude": "16.1653 deg", "target.longitude": "-165.5662 deg"}  # 500 km further on
 OLD_LAW = Path(__file__).parents[1] / "fixtures" / "v2" / "small.law"

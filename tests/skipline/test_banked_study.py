@@ -30,7 +30,7 @@ def aimed(tmp_path_factory):
 @pytest.fixture
 def no_pages(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("skipline.commands.montecarlo.launch.write_report", lambda *arguments: None)
+    monkeypatch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
     monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
 
 

@@ -146,7 +146,7 @@ def test_a_cluster_maps_the_same_corridor(start_dask, scheduler):
 
 
 def test_a_cluster_flies_the_same_banked_study(start_dask, scheduler, tmp_path, monkeypatch):
-    monkeypatch.setattr("skipline.commands.montecarlo.launch.write_report", lambda *arguments: None)
+    monkeypatch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
     monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
     local = skipline.montecarlo("msl", out=tmp_path / "local", cases=40, optimal=2)
     start_workers(start_dask, scheduler, 1)

@@ -13,7 +13,7 @@ import pytest
 
 import skipline
 from skipline.cli import main
-from skipline.laws import law_from_bytes
+from skipline.vehicles.laws import law_from_bytes
 
 STORED = Path(__file__).parents[1] / "fixtures" / "v1"
 
@@ -22,7 +22,7 @@ STORED = Path(__file__).parents[1] / "fixtures" / "v1"
 def here(tmp_path, monkeypatch):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("skipline.commands.montecarlo.launch.write_report", lambda *arguments: None)
+    monkeypatch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
     monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
 
 

@@ -20,8 +20,8 @@ from guidance.model.forces import Forces
 from guidance.model.planar.state import State
 from guidance.onboard.planar.navigator import Reading
 from skipline.cli import main
-from skipline.commands.export import literals
-from skipline.commands.export.planar.bench import PythonComputer, fly_on_bench
+from skipline.export import literals
+from skipline.vehicles.planar.bench import PythonComputer, fly_on_bench
 
 ROOT = Path(__file__).parents[2]
 ARRIVED, BAD_READING, LOST = 1, 8, 16

@@ -12,8 +12,8 @@ from pydantic import Field, ValidationError
 
 from guidance.model.planar.equations import HeatModel, heat_rate
 from skipline import InputError, Scenario, load_scenario
+from skipline.readers.units import SPEED
 from skipline.scenario import BaseScenario, builtin_names, differing_keys
-from skipline.units import SPEED
 
 FOOT, SLUG, BTU_FT2 = 0.3048, 14.593903, 11356.53
 TABLE = "altitude (km),density (kg/m3)\n0,1.2\n50,1e-3\n130,1e-8\n"

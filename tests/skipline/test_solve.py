@@ -9,13 +9,13 @@ import pytest
 
 import skipline
 from skipline.cli import main
-from skipline.commands.verify import textbook
-from skipline.commands.verify.check import Check
-from skipline.commands.verify.lunar_return import CASES_FILE
-from skipline.commands.verify.run import GROUPS
 from skipline.readers.entries import read_entries
 from skipline.scenario import KINDS
 from skipline.scenario.problems.reference import key_reference
+from skipline.verify import textbook
+from skipline.verify.check import Check
+from skipline.verify.lunar_return import CASES_FILE
+from skipline.verify.run import GROUPS
 
 DOCS = Path(__file__).parents[2] / "docs" / "reference"
 

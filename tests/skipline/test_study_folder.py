@@ -29,7 +29,7 @@ skipline.montecarlo(out=sys.argv[1], progress=stop, **{ARGUMENTS})
 def only_the_table():
     """Plots and rankings would take most of the time, and test_study.py covers them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("skipline.commands.montecarlo.launch.write_report", lambda *arguments: None)
+        patch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
         patch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
         yield
 

@@ -6,8 +6,8 @@ import pytest
 
 import skipline
 from guidance.optimal.corridor.entry_edges import STEEPEST, edge_angle_rad
+from skipline.api import continuation as family
 from skipline.cli import main
-from skipline.commands.sweep import family
 
 BTU_FT2 = 11356.53
 ANGLE = "entry.flight_path_angle"

@@ -4,9 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guidance.runtime.errors import InputError
-from skipline import units
-from skipline.fields import describe, format_fields
-from skipline.units import (
+from skipline.readers import units
+from skipline.readers.units import (
     ACCELERATION,
     ANGLE,
     ANGULAR_RATE,
@@ -20,6 +19,7 @@ from skipline.units import (
     PERCENT,
     SPEED,
 )
+from skipline.report.fields import describe, format_fields
 
 
 def test_listed_factors_agree_with_pint():

@@ -47,3 +47,12 @@ class ControlSolution:
         points = self._curve.at(fractions.ravel())
         names = [*self.states, *self.controls]
         return {name: points[:, i].reshape(fractions.shape) for i, name in enumerate(names)}
+
+
+def accuracy(solution: ControlSolution) -> dict[str, float]:
+    """The solver's own checks, which close every summary."""
+    return {
+        "hamiltonian_error": solution.hamiltonian_error,
+        "error_estimate": solution.error_estimate,
+        "constraint_violation": solution.constraint_violation,
+    }

@@ -7,10 +7,10 @@ import casadi
 import numpy as np
 from scipy.stats import theilslopes
 
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import RefinementError, solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
-from guidance.optimal.papers.result import ProblemResult, accuracy
+from guidance.problem_result import ProblemResult
 
 _TOUCHING = 1e-6  # of the distance
 

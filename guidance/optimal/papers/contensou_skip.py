@@ -10,14 +10,14 @@ import numpy as np
 
 from guidance.arrays import Columns, Floats, Real
 from guidance.model.chapman import Chapman, ChapmanState, Polar
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.papers import skip_laws
 from guidance.optimal.papers.aiming import aim
 from guidance.optimal.papers.paths import Flown, integrate, peak, sampled
-from guidance.optimal.papers.result import ProblemResult, accuracy
 from guidance.optimal.papers.skip_laws import SkipLaw, lift_of
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError
 
 _Steering = Callable[[ChapmanState], tuple[float, float]]

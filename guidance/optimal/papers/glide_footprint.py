@@ -16,14 +16,14 @@ from scipy.optimize import minimize_scalar
 
 from guidance.arrays import Columns, Floats
 from guidance.model.chapman import Polar
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.papers.aiming import aim
 from guidance.optimal.papers.glide_models import EquilibriumGlide, LevelGlide
 from guidance.optimal.papers.paths import Flown, integrate, sampled
-from guidance.optimal.papers.result import ProblemResult, accuracy
 from guidance.optimal.papers.skip_laws import position_costates
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError, InputError
 
 _Steering = Callable[[float, Floats], float]

@@ -18,11 +18,11 @@ from guidance.arrays import Columns, Floats, Real
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.model.planar.equations import state_rates
 from guidance.model.planar.problem import Planet
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_control_problem, solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.papers.paths import integrate, sampled
-from guidance.optimal.papers.result import ProblemResult, accuracy
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError
 
 _STATES = ("speed", "angle", "altitude", "range")

@@ -18,11 +18,11 @@ from scipy.optimize import brentq
 
 from guidance.arrays import Columns, Floats, Real
 from guidance.model.chapman import Chapman, ChapmanState, Polar
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_control_problem, solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.papers.paths import integrate, peak, sampled
-from guidance.optimal.papers.result import ProblemResult, accuracy
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError
 
 _STATES = ("log_z", "v", "angle")

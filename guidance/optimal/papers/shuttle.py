@@ -13,11 +13,11 @@ from scipy.integrate import cumulative_simpson
 from guidance.arrays import Columns, Real
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.model.spatial import RotatingPlanet, spatial_rates
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_control_problem, solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.papers.paths import sampled
-from guidance.optimal.papers.result import ProblemResult, accuracy
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError
 
 _STATES = ("speed", "angle", "altitude", "longitude", "latitude", "heading")

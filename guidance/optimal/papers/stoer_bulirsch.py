@@ -12,10 +12,10 @@ from scipy.integrate import cumulative_simpson
 from guidance.arrays import Real
 from guidance.model.planar.equations import Aerodynamics, lift_and_drag, state_rates
 from guidance.model.planar.problem import Planet
-from guidance.optimal.direct.solution import ControlSolution
+from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
-from guidance.optimal.papers.result import ProblemResult, accuracy
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError
 
 _LENGTH_M = 1e5 * foot  # the book's unit

@@ -6,10 +6,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from skipline.readers.units import ANGLE, MAX_ALTITUDE_M, MAX_SPEED_M_S, SPEED, TIME
 from skipline.scenario.flown import found_law
 from skipline.scenario.section import Section, Tree, without
 from skipline.scenario.sources import located
-from skipline.units import ANGLE, MAX_ALTITUDE_M, MAX_SPEED_M_S, SPEED, TIME
 
 _LATEST_TIME_S = 4 * 3600.0
 _LATE_START_S = 240.0  # by then the shortest entries are over

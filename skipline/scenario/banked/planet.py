@@ -7,8 +7,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from guidance.runtime.wording import quote, suggest
 from skipline.scenario.section import Section, Tree
-from skipline.wording import quote, suggest
 
 PLANETS: dict[str, Tree] = {
     "earth": {  # WGS-84

@@ -4,6 +4,7 @@ from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from skipline.readers.units import MAX_ALTITUDE_M
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.planar import PlanetSection
 from skipline.scenario.problems.base import PublishedProblem
@@ -15,7 +16,6 @@ from skipline.scenario.problems.sections import (
     require_below,
 )
 from skipline.scenario.section import Section
-from skipline.units import MAX_ALTITUDE_M
 
 
 class ParabolicSection(BodySection):

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
+from skipline.readers.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.planar import EntrySection
 from skipline.scenario.section import Section
-from skipline.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 
 
 class ExponentialAirSection(Section):

@@ -11,7 +11,7 @@ from fits.banked.onboard_model import OnboardModel
 from fits.law import Law
 from guidance.arrays import Columns
 from guidance.model.geodesy import Convention, StatedState, cartesian, stated
-from guidance.optimal.papers.result import ProblemResult
+from guidance.problem_result import ProblemResult
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.banked.inputs import banked_inputs
@@ -20,7 +20,7 @@ from sim.comparison.contender import Contender, Untuned
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns
-from skipline.units import split_name
+from skipline.readers.units import split_name
 from skipline.vehicles.banked.serving import checked_model, danger_of, why_not_served
 from skipline.vehicles.banked.vehicle import BankedVehicle
 from skipline.vehicles.kind import Designer, LawChoice, VehicleKind
@@ -57,14 +57,14 @@ class BankedKind(BankedVehicle, VehicleKind):
         return footprint_of(self, progress)
 
     def designer(self, stages: Any, pool: WorkerPool, progress: Progress) -> Designer:
-        from skipline.commands.design.banked import BankedDesigner
+        from skipline.vehicles.banked.design import BankedDesigner
 
         return BankedDesigner(self.scenario, stages, pool, progress)
 
     def flight_code(
         self, law: Law, overrides: Mapping[str, object], precision: Any, progress: Progress
     ) -> Any:
-        from skipline.commands.export.banked.code import flight_code
+        from skipline.vehicles.banked.flight_code import flight_code
 
         return flight_code(law, overrides, precision, progress)
 

@@ -14,7 +14,8 @@ from guidance.model.vectors import added, length
 from guidance.optimal.banked.history import history_of
 from guidance.optimal.banked.mission import FURTHEST_RAD
 from guidance.optimal.banked.reach import footprint_slices, to_the_site
-from guidance.optimal.papers.result import ProblemResult, accuracy
+from guidance.optimal.direct.solution import accuracy
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import SkiplineError
 from guidance.runtime.progress import Progress
 from skipline.vehicles.banked.vehicle import BankedVehicle

@@ -7,12 +7,12 @@ import numpy as np
 
 from fits.law import Law
 from guidance.runtime.errors import InputError
+from guidance.runtime.wording import quote
 from sim.banked.model import BankedModel
-from skipline.laws import law_for, warn_of_other_tolerances
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.setups import design_differences
 from skipline.vehicles.banked.vehicle import BankedVehicle
-from skipline.wording import quote
+from skipline.vehicles.laws import law_for, warn_of_other_tolerances
 
 _PLACING_KEYS = {
     *(f"entry.{name}" for name in ("flight_path_angle", "latitude", "longitude", "azimuth")),

@@ -8,9 +8,9 @@ from guidance.onboard.planar.alternatives.interface import Inputs
 from sim.planar.model import PlanarModel
 from sim.sampling import CaseSource
 from sim.user_function import UserFunction
-from skipline.laws import DEFAULT_LAW, load_law
 from skipline.scenario import Scenario
 from skipline.vehicles.entrants import Entrant, Entrants
+from skipline.vehicles.laws import DEFAULT_LAW, load_law
 from skipline.vehicles.planar.setups import design_differences, flight_setup, plugin_setup
 from skipline.vehicles.planar.tuned_rivals import RIVALS, RivalMaker
 

@@ -8,7 +8,7 @@ from typing import Any
 from fits.law import Law
 from fits.planar.design_model import DesignModel
 from guidance.optimal.corridor.data import CorridorData
-from guidance.optimal.papers.result import ProblemResult
+from guidance.problem_result import ProblemResult
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.comparison.contender import Contender, Untuned
@@ -72,13 +72,13 @@ class PlanarKind(VehicleKind):
         )
 
     def designer(self, stages: Any, pool: WorkerPool, progress: Progress) -> Designer:
-        from skipline.commands.design.planar import PlanarDesigner
+        from skipline.vehicles.planar.design import PlanarDesigner
 
         return PlanarDesigner(self.scenario, stages, pool, progress)
 
     def flight_code(
         self, law: Law, overrides: Mapping[str, object], precision: Any, progress: Progress
     ) -> Any:
-        from skipline.commands.export.planar.code import flight_code
+        from skipline.vehicles.planar.flight_code import flight_code
 
         return flight_code(law, overrides, precision, progress)

@@ -7,10 +7,10 @@ import numpy as np
 
 from guidance.arrays import Columns
 from guidance.model.planar.problem import EntryProblem
-from guidance.optimal.papers.result import ProblemResult
+from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError
+from guidance.runtime.wording import quote
 from skipline.scenario import Scenario
-from skipline.wording import quote
 
 _ROWS_PER_NODE = 4  # the solver's own nodes would step over the top of the load's peak
 

@@ -11,8 +11,14 @@ from guidance.onboard.plugin import Plugin
 from guidance.optimal.corridor.arcs import Kicks
 from guidance.optimal.corridor.cases import CorridorPlan
 from sim.planar.flight import FlightSetup
-from skipline.laws import DEFAULT_LAW, law_for, load_law, warn_of_differences, warn_of_other_tolerances
 from skipline.scenario import Scenario, differing_keys
+from skipline.vehicles.laws import (
+    DEFAULT_LAW,
+    law_for,
+    load_law,
+    warn_of_differences,
+    warn_of_other_tolerances,
+)
 
 _DESIGN_SECTIONS = ("planet", "atmosphere", "vehicle", "heating", "target", "limits")
 _KICK_SCALE_HEIGHTS = 0.021

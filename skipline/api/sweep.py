@@ -1,0 +1,150 @@
+"""`sweep`: from a key and two values to a table of optima."""
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from guidance.runtime.errors import ComputationError, InputError
+from guidance.runtime.input_files import guarding_inputs
+from guidance.runtime.progress import Progress, silent
+from guidance.runtime.wording import quote
+from skipline.api.continuation import Family, Point
+from skipline.api.sweep_result import ENTRY_EDGES, Sweep
+from skipline.scenario.base import BaseScenario
+from skipline.scenario.flown import FlownScenario
+from skipline.vehicles.kind import solver_of
+
+MOST_STEPS = 2000
+_PROBLEM_SECTIONS = ("planet", "atmosphere", "vehicle", "heating", "entry", "target", "limits")
+
+logger = logging.getLogger("skipline")
+
+
+@guarding_inputs()
+def sweep(
+    scenario: str | Path | BaseScenario = "lunar-return",
+    *,
+    overrides: Mapping[str, object] | None = None,
+    vary: str,
+    to: str | float,
+    from_: str | float | None = None,
+    steps: int = 20,
+    entry_edges: bool = False,
+    progress: Progress = silent,
+) -> Sweep:
+    """Solve for the optimum at evenly spaced values of one key, each continued from its neighbour.
+
+    Args:
+        scenario: A built-in name, a TOML file or a loaded scenario.
+        overrides: Scenario keys to set, with their units, such as `{"entry.speed": "11 km/s"}`.
+        vary: The key, such as `"target.range"`.
+        to: Its last value, with its unit, such as `"2020 mi"`.
+        from_: Its first value; by default the scenario's own.
+        steps: The number of steps; there is one more value.
+        entry_edges: Also find, at each value, the steepest and the shallowest entry that reach the target.
+        progress: Called as `progress(task, done, total)` during long work.
+
+    Returns:
+        The optima's figures, in SI and degrees. A value with no optimum is recorded with the reason, and the
+        edge beside it is located by bisection.
+
+    Raises:
+        InputError: A key, a value or a file is wrong.
+        ComputationError: There is no optimum to start from.
+    """
+    family = Family(BaseScenario.load(scenario, overrides), vary)
+    values = _values(family, from_, to, steps)
+    if entry_edges:
+        _check_entry_edges(family)
+    points = family.follow(values, progress)
+    if not any(point.optimum for point in points):
+        raise ComputationError(f"no value of {vary} has an optimum; at the first, {points[0].reason}")
+    edges, kind = family.edges(points, progress), family.scenario.number(vary)[1]
+    name = vary.replace(".", "_") + (kind.suffix if kind else "")
+    angles = _entry_edges(family, points, progress) if entry_edges else [{}] * len(points)
+    rows = _rows(name, points, angles)
+    summary = {
+        "scenario": family.scenario.name,
+        "problem": family.scenario.problem_name,
+        "vary": vary,
+        "field": name,
+        "solved": sum(point.optimum is not None for point in points),
+        "edges": [
+            {"last_solved": inside.value, "first_failed": outside.value, "reason": outside.reason}
+            | _figures(inside)
+            for inside, outside in edges
+        ],
+        "points": rows,
+    }
+    return Sweep(summary, {column: np.array([row[column] for row in rows]) for column in rows[0]})
+
+
+def _values(family: Family, first: str | float | None, last: str | float, steps: int) -> list[float]:
+    scenario, key = family
+    own = scenario.number(key)[0]
+    if isinstance(scenario, FlownScenario) and key.partition(".")[0] not in _PROBLEM_SECTIONS:
+        raise InputError(f"{key} does not change the optimum; vary a key of {', '.join(_PROBLEM_SECTIONS)}")
+    if not isinstance(steps, Integral) or not 1 <= steps <= MOST_STEPS:
+        raise InputError(f"steps = {quote(steps)}: give a whole number from 1 to {MOST_STEPS:,}")
+    start, end = (
+        own if at is None else scenario.with_overrides({key: at}).number(key)[0] for at in (first, last)
+    )
+    if start is None or end is None:
+        raise InputError(f"{key} has no value at one end of the sweep; give numbers with --from and --to")
+    if start == end:
+        raise InputError(f"the sweep of {key} starts and ends at {quote(last)}; give two different values")
+    return np.linspace(start, end, steps + 1).tolist()
+
+
+def _check_entry_edges(family: Family) -> None:
+    solver = solver_of(family.scenario)
+    if not solver.has_entry_edges:
+        raise solver.lacks("entry edges, which need the planar capsule")
+    if family.key == "entry.flight_path_angle":
+        raise InputError(
+            "the entry edges are values of entry.flight_path_angle; vary another key, such as entry.speed"
+        )
+
+
+def _entry_edges(family: Family, points: Sequence[Point], progress: Progress) -> list[dict[str, float]]:
+    """Also where the scenario's own entry angle has no optimum, since another may."""
+    heats = {point.value: point.optimum.heat_j_m2 for point in points if point.optimum}
+    rows: list[dict[str, float]] = []
+    for point in points:
+        solver = solver_of(family.scenario.with_number(family.key, point.value))
+        heat_j_m2 = np.interp(point.value, sorted(heats), [heats[value] for value in sorted(heats)])
+        row = dict.fromkeys(ENTRY_EDGES, math.nan)
+        for name, steepest in zip(ENTRY_EDGES, (True, False), strict=True):
+            try:
+                row[name] = solver.entry_edge_deg(steepest=steepest, near_heat_j_m2=float(heat_j_m2))
+            except ComputationError as error:
+                logger.warning("no %s found at point %d: %s", name, len(rows) + 1, error)
+        rows.append(row)
+        progress("finding the entry edges", len(rows), len(points))
+    return rows
+
+
+def _rows(name: str, points: Sequence[Point], angles: Sequence[dict[str, float]]) -> list[dict[str, Any]]:
+    figures = [_figures(point) for point in points]
+    blank = {column: math.nan for row in figures for column in row}
+    return [
+        {name: point.value, "status": "solved" if point.optimum else "no_optimum", **edges}
+        | {column: value for column, value in (blank | row).items() if column != name}
+        | {"reason": point.reason}
+        for point, row, edges in zip(points, figures, angles, strict=True)
+    ]
+
+
+def _figures(point: Point) -> dict[str, float]:
+    if point.optimum is None:
+        return {}
+    figures = {name: value for name, value in point.optimum.summary.items() if isinstance(value, float)}
+    if "optimal_heat_j_m2" in figures:  # a capsule's
+        altitude_m = point.optimum._columns["altitude_m"]
+        figures["highest_altitude_m"] = float(altitude_m.max())
+    return figures

@@ -1,1 +1,0 @@
-"""`compare`: several laws on the same cases."""

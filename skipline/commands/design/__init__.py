@@ -1,1 +1,0 @@
-"""`design`: from a scenario to a checked law, with no step left to the user."""

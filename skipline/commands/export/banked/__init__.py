@@ -1,1 +1,0 @@
-"""The banked capsule's part in an export."""

@@ -1,1 +1,0 @@
-"""The planar capsule's part in an export."""

@@ -1,1 +1,0 @@
-"""Monte Carlo studies as users meet them: starting one, reading one, and its report."""

@@ -1,1 +1,0 @@
-"""`sweep`: optima along a scenario value."""

@@ -1,0 +1,1 @@
+"""How results are shown: tables, plots, pages and maps."""
