@@ -1,8 +1,8 @@
 """A batch of flights: everything that differs from one case to the next, and a model's declaration of it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ NOISE_TOP_M = (NOISE_POINTS - 3) * NOISE_SPACING_M
 
 POSITIVE = (math.ulp(0.0), math.inf)
 NOT_NEGATIVE = (0.0, math.inf)
+ANY = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,38 @@ class CaseInput(NamedTuple):
     nominal: float
     stream: int  # its dimension of the Sobol sequence; stored studies rely on it, so it never changes
     role: Literal["entry", "world", "sensor error", "sensor noise"] = "world"
-    valid: tuple[float, float] = (-math.inf, math.inf)  # a draw outside cannot exist, and is not flown
+    valid: tuple[float, float] = ANY  # a draw outside cannot exist, and is not flown
+    description: str = ""  # of its key in `[dispersions]`
+    stem: str | None = None  # that key and its unit, if they are not its name
+    is_given_by_mean: bool = False  # a single value of its key is then its mean, and not its sigma
+    in_lanes: Callable[[Floats], Floats] | None = None  # by default degrees become radians
+
+    def lane_row(self, values: Floats) -> Floats:
+        if self.in_lanes:
+            return self.in_lanes(values)
+        return np.radians(values) if self.name.endswith(("_deg", "_deg_s")) else values
 
     @property
     def is_sensor_error(self) -> bool:
         return self.role in ("sensor error", "sensor noise")
+
+
+def entry_input(name: str, stream: int, description: str, valid: tuple[float, float] = ANY) -> CaseInput:
+    """Its nominal value is the scenario's."""
+    return CaseInput(f"entry_{name}", math.nan, stream, "entry", valid, description)
+
+
+def scale_input(key: str, stream: int, description: str, valid: tuple[float, float] = POSITIVE) -> CaseInput:
+    """A factor about 1, which a scenario gives as a relative error."""
+    return CaseInput(f"{key}_scale", 1.0, stream, "world", valid, description, key)
+
+
+def each_of(parts: Sequence[str], one: CaseInput) -> list[CaseInput]:
+    """Inputs that share a key and are drawn apart, on streams that follow each other."""
+    numbered = enumerate(parts, one.stream)
+    return [
+        one._replace(name=f"{part}_{one.name}", stream=stream, stem=one.name) for stream, part in numbered
+    ]
 
 
 @dataclass(frozen=True)
@@ -70,6 +98,13 @@ class CaseInputs:
 
     def __getitem__(self, name: str) -> CaseInput:
         return {one.name: one for one in self.each}[name]
+
+    def about(self, entry: Sequence[float]) -> "CaseInputs":
+        """With these nominal values for the entry's inputs."""
+        values = dict(zip(self.entry_names, entry, strict=True))
+        return replace(
+            self, each=tuple(one._replace(nominal=values.get(one.name, one.nominal)) for one in self.each)
+        )
 
     @property
     def nominal(self) -> dict[str, float]:

@@ -39,7 +39,7 @@ def excesses_of(model: BankedModel, flown: Columns) -> Excesses:
     def over(name: str, limit: float | None) -> float:
         return _tail(flown[name], 3e-4) / limit - 1 if limit else -math.inf
 
-    lowest_m, ground_m = -_tail(-flown["final_altitude_m"], 3e-3), model.settings.finish.ground_altitude_m
+    lowest_m, ground_m = -_tail(-flown["final_altitude_m"], 3e-3), model.settings.finish.ground.altitude_m
     return Excesses(
         over("peak_load_g", model.goal.load_g),
         over("peak_heat_rate_w_m2", model.goal.tolerance.get("heat_rate_w_m2")),

@@ -1,54 +1,70 @@
-"""What can differ between two flights of a banked capsule."""
+"""What can differ between two flights of a banked capsule.
+
+Each is declared here alone. Its key, its column, its row in the lanes and its line in the manual follow.
+"""
+
+from collections import namedtuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from guidance.arrays import Columns
-from guidance.model.geodesy import StatedState
-from sim.cases import NOT_NEGATIVE, POSITIVE, CaseInput, CaseInputs
+from sim.cases import NOT_NEGATIVE, CaseInput, CaseInputs, each_of, entry_input, scale_input
 
 AXES = ("x", "y", "z")  # the platform's
-ENTRY_FIELDS = tuple(f"entry_{name}" for name in StatedState._fields)
-
-_BY_AXIS = (  # the name after the axis, the nominal value and the first of three streams
-    ("accelerometer_bias_m_s2", 0.0, 14),
-    ("accelerometer_scale", 1.0, 17),
-    ("attitude_error_deg", 0.0, 20),
-    ("gyro_drift_deg_s", 0.0, 23),
-    ("initial_position_error_m", 0.0, 26),  # navigator minus truth, like the next
-    ("initial_velocity_error_m_s", 0.0, 29),
-)
 
 
-def by_axis(name: str) -> tuple[str, ...]:
-    return tuple(f"{axis}_{name}" for axis in AXES)
+def _by_axis(name: str, stream: int, description: str, nominal: float = 0.0) -> list[CaseInput]:
+    return each_of(AXES, CaseInput(name, nominal, stream, "sensor error", description=description))
 
 
-def banked_inputs(entry: StatedState) -> CaseInputs:
-    """The entry's values are in the scenario's own frame and horizon."""
-    return CaseInputs(
-        (
-            CaseInput("entry_speed_m_s", entry.speed_m_s, 0, "entry", NOT_NEGATIVE),
-            CaseInput("entry_flight_path_angle_deg", entry.flight_path_angle_deg, 1, "entry"),
-            CaseInput("entry_altitude_m", entry.altitude_m, 2, "entry", NOT_NEGATIVE),
-            CaseInput("entry_latitude_deg", entry.latitude_deg, 3, "entry"),
-            CaseInput("entry_longitude_deg", entry.longitude_deg, 4, "entry"),
-            CaseInput("entry_azimuth_deg", entry.azimuth_deg, 5, "entry"),
-            CaseInput("mass_scale", 1.0, 6, valid=POSITIVE),
-            CaseInput("lift_scale", 1.0, 7, valid=NOT_NEGATIVE),
-            CaseInput("drag_scale", 1.0, 8, valid=POSITIVE),
-            CaseInput("density_scale", 1.0, 9, valid=POSITIVE),
-            CaseInput("scale_height_scale", 1.0, 10, valid=POSITIVE),
-            CaseInput("east_wind_m_s", 0.0, 11),  # steady, towards the east, on top of the scenario's wind
-            CaseInput("north_wind_m_s", 0.0, 12),
-            CaseInput("accelerometer_noise_m_s2", 0.0, 13, "sensor noise", NOT_NEGATIVE),  # of a 1 s sample
-            *(
-                CaseInput(name, nominal, stream, "sensor error")
-                for stem, nominal, first in _BY_AXIS
-                for stream, name in enumerate(by_axis(stem), first)
-            ),
+INPUTS = (
+    entry_input("speed_m_s", 0, "Entry speed, in the entry's own frame.", NOT_NEGATIVE),
+    entry_input("flight_path_angle_deg", 1, "Entry flight-path angle, in that frame."),
+    entry_input("altitude_m", 2, "Entry altitude.", NOT_NEGATIVE),
+    entry_input("latitude_deg", 3, "Entry latitude."),
+    entry_input("longitude_deg", 4, "Entry longitude."),
+    entry_input("azimuth_deg", 5, "Entry azimuth, in that frame."),
+    scale_input("mass", 6, "Error in the mass."),
+    scale_input("lift", 7, "Error in the lift coefficient, at every Mach number.", NOT_NEGATIVE),
+    scale_input("drag", 8, "Error in the drag coefficient, at every Mach number."),
+    scale_input("density", 9, "Density bias, the same at every altitude.")._replace(in_lanes=np.log),
+    scale_input("scale_height", 10, "Stretch of the air in altitude.")._replace(in_lanes=np.reciprocal),
+    *each_of(
+        ("east", "north"),
+        CaseInput(
+            "wind_m_s",
+            0.0,
+            11,
+            description="A steady wind, drawn for east and for north, on top of `[wind]`.",
         ),
-        _within_right_angles,
-    )
+    ),
+    CaseInput(
+        "accelerometer_noise_m_s2",
+        0.0,
+        13,
+        "sensor noise",
+        NOT_NEGATIVE,
+        "Sigma of a 1 s sample, on each axis.",
+    ),
+    *_by_axis("accelerometer_bias_m_s2", 14, "Bias, drawn for each of three axes."),
+    *_by_axis("accelerometer_scale", 17, "Scale error, for each axis.", nominal=1.0),
+    *_by_axis("attitude_error_deg", 20, "Of the platform at entry, about each axis."),
+    *_by_axis("gyro_drift_deg_s", 23, "Steady growth of that error, about each axis."),
+    *_by_axis("initial_position_error_m", 26, "Navigator minus truth at entry, on each axis."),
+    *_by_axis(
+        "initial_velocity_error_m_s", 29, "Navigator minus truth in the inertial velocity, on each axis."
+    ),
+)
+ENTRY_FIELDS = CaseInputs(INPUTS).entry_names
+ROW: Any = namedtuple("Rows", [one.name for one in INPUTS])(*range(len(INPUTS)))
+"""Each input's row in the lanes, which holds what `lane_row` makes of it. Compiled code reads constants."""
+
+
+def banked_inputs(entry: Sequence[float]) -> CaseInputs:
+    """The entry's values are in the scenario's own frame and horizon."""
+    return CaseInputs(INPUTS, _within_right_angles).about(entry)
 
 
 def _within_right_angles(values: Columns) -> Columns:

@@ -27,7 +27,7 @@ from guidance.model.banked.roll import (
     roll_at,
     smooth_until_s,
 )
-from guidance.model.vectors import Vec, added, scaled, turned_about_z
+from guidance.model.vectors import Vec, added, dot, scaled, turned_about_z
 from guidance.onboard.banked.navigator import Navigation, Reading
 from guidance.onboard.banked.pilot import (
     Cycle,
@@ -38,7 +38,7 @@ from guidance.onboard.banked.pilot import (
     report_of,
     workspace_for,
 )
-from sim.banked.goal import Finish, outcome
+from sim.banked.events import Ending, Finish, NoEvent, Step, change, ending
 from sim.banked.lane_cases import Entry, LaneCases, read_lanes
 from sim.banked.records import Snapshot, first_tallies, sample_between, tallied
 from sim.banked.sensors import Platform, sample_noise, sense
@@ -52,8 +52,10 @@ from sim.banked.vehicle import (
     longest_step_s,
     step,
 )
-from sim.lane_tables import log_first_lane, write_rows
-from sim.status import FLYING
+from sim.lane_tables import Drawn, log_first_lane, write_rows
+from sim.status import FLYING, FlightStatus
+
+_FAILED = float(FlightStatus.NUMERICAL_FAILURE)
 
 
 class LoopSettings(NamedTuple):
@@ -64,6 +66,7 @@ class LoopSettings(NamedTuple):
     finish: Finish
     interval_s: float
     refinement: int  # divides every step
+    event: Any = NoEvent()  # one more; it is asked before the finish
 
 
 class Output(NamedTuple):
@@ -147,11 +150,23 @@ def _advanced(
 
 
 @formula
+def _outcome(settings: LoopSettings, step: Step) -> Ending:
+    planet, after, duration_s = settings.world.planet, step.after.motion, step.duration_s
+    so_far = ending(settings.event, planet, step, Ending(fill(duration_s, FLYING), fill(duration_s, 1.0)))
+    status, share = ending(settings.finish, planet, step, so_far)
+    now = after.instant
+    every_value = dot(now.acceleration, now.acceleration) + after.heat_j_m2 + now.altitude_m
+    is_broken = negate(every_value - every_value == 0.0) | (longest_step_s(now) < SHORTEST_STEP_S)
+    return Ending(where(is_broken, _FAILED, status), where(is_broken, 0.0, share))
+
+
+@formula
 def _fly_lanes(
     like: Real, settings: LoopSettings, pilot: Any, cases: LaneCases, first: int, work: Any, out: Output
 ) -> None:
     """Each lane divides an interval into steps of its own. One that is through waits."""
-    entry, capsule, platform = read_lanes(like, cases, first)
+    drawn = Drawn(like, cases.inputs, first)
+    entry, capsule, platform = read_lanes(drawn, cases)
     world, interval_s = settings.world, fill(like, settings.interval_s)
     motion = _at_entry(world, capsule, entry, like)
     sensed = sense(platform, motion.instant.force, like, Vec(like, like, like))
@@ -181,25 +196,18 @@ def _fly_lanes(
             after, passage = _advanced(
                 world, pilot, capsule, platform, now, plan, (began_s, elapsed_s, until_s), noise
             )
-            status, share = outcome(
-                world.planet,
-                settings.finish,
-                entry_altitude_m,
-                now.motion,
-                after.motion,
-                after.time_s,
-                until_s - elapsed_s,
-            )
+            status, share = _outcome(settings, Step(now, after, until_s - elapsed_s, entry_altitude_m))
             if any_lane(flying & negate(stepping)):
                 after = where_each(stepping, after, now)
             tallies = tallied(tallies, now, after, passage, status, share, stepping)
-            ending = stepping & (status > FLYING)
-            if any_lane(ending):
-                write_rows(out.ends, first, ending, sample_between(now, after, share))
-                write_rows(out.tallies, first, ending, tallies)
-                write_rows(out.reports, first, ending, double(report_of(pilot, memory, like)))
-                flying = flying & negate(ending)
-            now, elapsed_s, stepping = after, until_s, flying & (until_s < interval_s)
+            is_ending = stepping & (status > FLYING)
+            if any_lane(is_ending):
+                write_rows(out.ends, first, is_ending, sample_between(now, after, share))
+                write_rows(out.tallies, first, is_ending, tallies)
+                write_rows(out.reports, first, is_ending, double(report_of(pilot, memory, like)))
+                flying = flying & negate(is_ending)
+            capsule, now = change(settings.event, world, drawn, capsule, after)
+            elapsed_s, stepping = until_s, flying & (until_s < interval_s)
         cycle += 1
 
 

@@ -20,7 +20,6 @@ from guidance.optimal.banked.solver import QUICK
 from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.banked.goal import MISS
 from sim.banked.inputs import banked_inputs
 from sim.banked.lane_cases import LaneCases, lane_cases
 from sim.banked.loop import TAPE_COLUMNS, LoopSettings, Output
@@ -29,10 +28,11 @@ from sim.banked.records import Sample, Tallies
 from sim.banked.truth import corridor_starts, true_mission
 from sim.call_timing import CLOCK, CallTimes, call_times
 from sim.cases import CaseInputs, Cases
-from sim.goal import Goal
+from sim.goal import Goal, Miss
 from sim.model import LAWLESS, UNGUIDED, CaseOptimum, FlightModel
 from sim.results import PARTS, Results
 
+MISS = Miss("miss_distance_m", "Ground", "miss_distance_m")
 MUCH_HEAT_PERCENT = 10.0
 _OPTIMAL_CASES = 200
 _OFFSETS = ("downrange_error_m", "crossrange_error_m")
@@ -235,7 +235,9 @@ class BankedModel(FlightModel):
         for_drag, for_lift = (
             self.area_over_mass_m2_kg * scales.get(name, 1.0) for name in ("drag_scale", "lift_scale")
         )
-        lanes = lane_cases(self.settings.world.planet, self.convention, (for_drag, for_lift), cases, padded)
+        lanes = lane_cases(
+            self.settings.world.planet, self.convention, (for_drag, for_lift), self.inputs, cases, padded
+        )
         return lanes, Output(
             np.zeros((len(Sample._fields), len(padded))),
             np.zeros((len(Tallies._fields), len(padded))),

@@ -6,6 +6,8 @@ from guidance.arrays import Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import sqrt
 from guidance.model.vectors import Vec, added, cross
+from sim.banked.inputs import ROW
+from sim.lane_tables import Drawn, drawn_value, drawn_vector
 from sim.noise import normal_pair
 
 
@@ -16,6 +18,18 @@ class Platform(NamedTuple):
     drift_rad_s: Vec
     noise_m_s2: Real  # standard deviation of a 1 s sample
     seed: Real
+
+
+@formula
+def platform_of(drawn: Drawn, seed: Real) -> Platform:
+    return Platform(
+        drawn_vector(drawn, ROW.x_accelerometer_bias_m_s2),
+        drawn_vector(drawn, ROW.x_accelerometer_scale),
+        drawn_vector(drawn, ROW.x_attitude_error_deg),
+        drawn_vector(drawn, ROW.x_gyro_drift_deg_s),
+        drawn_value(drawn, ROW.accelerometer_noise_m_s2),
+        seed,
+    )
 
 
 @formula

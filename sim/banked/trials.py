@@ -9,8 +9,7 @@ from guidance.arrays import Columns, Floats
 from guidance.runtime.workers import WorkerPool
 from sim.banked.excesses import Excesses, at_least_those_of, excesses_of, limits_of
 from sim.banked.flyable import Bound, Prober
-from sim.banked.goal import MISS
-from sim.banked.model import BankedModel
+from sim.banked.model import MISS, BankedModel
 from sim.cases import Cases
 from sim.lane_tables import LANES
 from sim.study.evaluate import fly_and_judge

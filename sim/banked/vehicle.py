@@ -5,7 +5,7 @@ On lanes the air's force and the heating are in single precision; the state, gra
 
 from typing import NamedTuple
 
-from guidance.arrays import Real
+from guidance.arrays import Floats, Real
 from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, smaller
@@ -18,6 +18,8 @@ from guidance.model.profile import Profile, look_up
 from guidance.model.stepping import runge_kutta_mean
 from guidance.model.vectors import Vec, added, dot, length, scaled
 from sim.air import CaseAir, Density, density_beside, noise_cell, true_density
+from sim.banked.inputs import ROW
+from sim.lane_tables import Drawn, drawn_value
 
 LONGEST_STEP_S = 1.0
 SHORTEST_STEP_S = 1e-3  # a flight that needs a shorter one is a numerical failure
@@ -93,6 +95,25 @@ class Flow(NamedTuple):
     velocity: Vec
     speed_m_s: Real
     mach: Real
+
+
+@formula
+def capsule_of(
+    drawn: Drawn, drag_m2_kg: float, lift_m2_kg: float, noise: Floats, noise_start: Real
+) -> Capsule:
+    mass_scale = drawn_value(drawn, ROW.mass_scale)
+    return Capsule(
+        single(drag_m2_kg * drawn_value(drawn, ROW.drag_scale) / mass_scale),
+        single(lift_m2_kg * drawn_value(drawn, ROW.lift_scale) / mass_scale),
+        CaseAir(
+            drawn_value(drawn, ROW.density_scale),
+            drawn_value(drawn, ROW.scale_height_scale),
+            noise,
+            noise_start,
+        ),
+        single(drawn_value(drawn, ROW.east_wind_m_s)),
+        single(drawn_value(drawn, ROW.north_wind_m_s)),
+    )
 
 
 @formula

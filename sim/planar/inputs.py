@@ -5,40 +5,62 @@ import math
 from numpy.typing import ArrayLike
 
 from guidance.model.planar.problem import EntryState
-from sim.cases import NOT_NEGATIVE, POSITIVE, CaseInput, CaseInputs, Cases
+from sim.cases import NOT_NEGATIVE, POSITIVE, CaseInput, CaseInputs, Cases, each_of, entry_input, scale_input
 
-ENTRY_FIELDS = ("entry_speed_m_s", "entry_flight_path_angle_deg", "entry_altitude_m")
+_AXES = ("lift", "drag")  # of the accelerometers
+
+
+def _sensor_error(name: str, stream: int, description: str, nominal: float = 0.0) -> CaseInput:
+    return CaseInput(name, nominal, stream, "sensor error", description=description)
+
+
+INPUTS = (
+    entry_input("speed_m_s", 0, "Entry speed.", POSITIVE),
+    entry_input("flight_path_angle_deg", 1, "Entry flight-path angle."),
+    entry_input("altitude_m", 2, "Entry altitude.", POSITIVE),
+    scale_input("mass", 3, "Error in the mass."),
+    scale_input("lift", 4, "Error in the lift coefficient.", NOT_NEGATIVE),
+    scale_input("drag", 5, "Error in the whole drag coefficient."),
+    scale_input("drag_mean", 6, "Error in vehicle.drag_mean alone."),
+    scale_input("drag_amplitude", 7, "Error in vehicle.drag_amplitude alone.", NOT_NEGATIVE),
+    scale_input("density", 8, "Density bias, the same at every altitude."),
+    scale_input("scale_height", 9, "Stretch of the density profile in altitude."),
+    *each_of(_AXES, _sensor_error("accelerometer_bias_m_s2", 10, "Bias, drawn for each axis.")),
+    *each_of(_AXES, _sensor_error("accelerometer_scale", 12, "Scale error, drawn for each axis.", 1.0)),
+    _sensor_error("accelerometer_misalignment_deg", 14, "Rotation of the pair of axes."),
+    CaseInput("accelerometer_noise_m_s2", 0.0, 15, "sensor noise", NOT_NEGATIVE, "Sigma of a 1 s sample."),
+    _sensor_error("initial_speed_error_m_s", 16, "Navigator minus truth in speed, at entry."),
+    _sensor_error("initial_flight_path_angle_error_deg", 17, "Navigator minus truth in angle, at entry."),
+    _sensor_error("initial_altitude_error_m", 18, "Navigator minus truth in altitude, at entry."),
+    _sensor_error("initial_range_error_m", 19, "Navigator minus truth in range, at entry."),
+    CaseInput(
+        "actuator_lag_s",
+        0.0,
+        20,
+        "world",
+        NOT_NEGATIVE,
+        "Time constant of the control's first-order lag.",
+        is_given_by_mean=True,
+    ),
+    CaseInput(
+        "actuator_rate_limit_deg_s",
+        math.inf,
+        21,
+        "world",
+        POSITIVE,
+        "Fastest change of the control.",
+        is_given_by_mean=True,
+    ),
+)
+ENTRY_FIELDS = CaseInputs(INPUTS).entry_names
 
 
 def planar_inputs(entry: EntryState) -> CaseInputs:
-    return CaseInputs(
-        (
-            CaseInput("entry_speed_m_s", entry.speed_m_s, 0, "entry", POSITIVE),
-            CaseInput("entry_flight_path_angle_deg", math.degrees(entry.flight_path_angle_rad), 1, "entry"),
-            CaseInput("entry_altitude_m", entry.altitude_m, 2, "entry", POSITIVE),
-            CaseInput("mass_scale", 1.0, 3, valid=POSITIVE),
-            CaseInput("lift_scale", 1.0, 4, valid=NOT_NEGATIVE),
-            CaseInput("drag_scale", 1.0, 5, valid=POSITIVE),  # the whole coefficient; the next two, its parts
-            CaseInput("drag_mean_scale", 1.0, 6, valid=POSITIVE),
-            CaseInput("drag_amplitude_scale", 1.0, 7, valid=NOT_NEGATIVE),
-            CaseInput("density_scale", 1.0, 8, valid=POSITIVE),
-            CaseInput("scale_height_scale", 1.0, 9, valid=POSITIVE),  # stretches the air about zero altitude
-            CaseInput("lift_accelerometer_bias_m_s2", 0.0, 10, "sensor error"),
-            CaseInput("drag_accelerometer_bias_m_s2", 0.0, 11, "sensor error"),
-            CaseInput("lift_accelerometer_scale", 1.0, 12, "sensor error"),
-            CaseInput("drag_accelerometer_scale", 1.0, 13, "sensor error"),
-            CaseInput("accelerometer_misalignment_deg", 0.0, 14, "sensor error"),
-            CaseInput("accelerometer_noise_m_s2", 0.0, 15, "sensor noise", NOT_NEGATIVE),  # of a 1 s sample
-            CaseInput("initial_speed_error_m_s", 0.0, 16, "sensor error"),  # navigator minus truth
-            CaseInput("initial_flight_path_angle_error_deg", 0.0, 17, "sensor error"),
-            CaseInput("initial_altitude_error_m", 0.0, 18, "sensor error"),
-            CaseInput("initial_range_error_m", 0.0, 19, "sensor error"),
-            CaseInput("actuator_lag_s", 0.0, 20, valid=NOT_NEGATIVE),
-            CaseInput("actuator_rate_limit_deg_s", math.inf, 21, valid=POSITIVE),
-        )
+    return CaseInputs(INPUTS).about(
+        (entry.speed_m_s, math.degrees(entry.flight_path_angle_rad), entry.altitude_m)
     )
 
 
 def undispersed(entries: ArrayLike) -> Cases:
     """Nominal vehicle and air and perfect sensors, from rows in the order of ENTRY_FIELDS."""
-    return planar_inputs(EntryState(math.nan, math.nan, math.nan)).undispersed(entries)
+    return CaseInputs(INPUTS).undispersed(entries)

@@ -45,3 +45,8 @@ def navigators_deg(text: str, points: str) -> float:
         raise InputError("has both a minus sign and a point of the compass; keep one")
     size_deg = float(degrees + minutes / 60 + seconds / 3600)
     return -size_deg if match["sign"] == "-" or (point and point == points[1]) else size_deg
+
+
+def points_of(name: str) -> str:
+    """Those with which the field of this name may be written."""
+    return {"latitude_deg": NORTH_SOUTH, "longitude_deg": EAST_WEST}.get(name, "")

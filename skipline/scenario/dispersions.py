@@ -1,14 +1,15 @@
 """The `[dispersions]` section, and its conversion to what the sampler draws from."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from guidance.runtime.wording import quote, suggest
+from sim.cases import CaseInput
 from sim.dispersions import (
     Constant,
     Correlation,
@@ -20,8 +21,10 @@ from sim.dispersions import (
     SamplingMethod,
     TruncatedNormal,
 )
-from skipline.readers.units import split_name
+from skipline.readers.compass import points_of
+from skipline.readers.units import PERCENT, split_name
 from skipline.scenario.section import Section, Tree, without
+from skipline.scenario.spread import spread_of
 
 PLAUSIBLE_SIGMAS = 4.0  # a normal distribution must keep a positive quantity positive this far out
 
@@ -48,11 +51,9 @@ class DensityNoiseSection(Section):
 
 
 class DispersionKeys(Section):
-    """A vehicle's subclass adds a key for each dispersion, and says which case inputs the key draws."""
+    """`dispersions_section` adds a key for each of a vehicle's case inputs."""
 
-    world_inputs: ClassVar[Mapping[str, tuple[str, ...]]]
-    sensor_inputs: ClassVar[Mapping[str, tuple[str, ...]]]
-    signed_keys: ClassVar[tuple[str, ...]]  # those of the world whose quantity may be negative
+    inputs: ClassVar[Mapping[str, Sequence[CaseInput]]]  # by the key that draws them
 
     sampling: SamplingMethod = Field(default="random", description="How cases are drawn.")
     scale: float = Field(
@@ -62,32 +63,33 @@ class DispersionKeys(Section):
         default=False, description="Ignore all accelerometer and initial navigation errors."
     )
 
-    if TYPE_CHECKING:  # each subclass declares them, in their place among its keys
-        density_noise: DensityNoiseSection | None = None
-        accelerometer_noise_m_s2: float | None = None
-        correlations: tuple[tuple[str, str, float], ...] = ()
+    density_noise: DensityNoiseSection | None = Field(
+        default=None, description="Density noise, correlated in altitude."
+    )
+    correlations: tuple[tuple[str, str, float], ...] = Field(
+        default=(), description='Pairs with their correlation, as in [["lift", "drag", 0.5]].'
+    )
 
     @classmethod
     def _correlated(cls) -> dict[str, tuple[str, str]]:
         """The key and the case input, by the name that `correlations` uses."""
         return {
-            key if len(names) == 1 else split_name(name)[0]: (key, name)
-            for key, names in {**cls.world_inputs, **cls.sensor_inputs}.items()
-            for name in names
+            key if len(drawn) == 1 else split_name(one.name)[0]: (key, one.name)
+            for key, drawn in cls.inputs.items()
+            for one in drawn
+            if one.role != "sensor noise"
         }
 
     def build(self, entry: Mapping[str, float]) -> Dispersions:
         """In SI, about the undispersed entry state (`speed_m_s` and so on)."""
         fields: dict[str, Distribution] = {}
-        for key, names in {
-            **self.world_inputs,
-            **({} if self.perfect_sensors else self.sensor_inputs),
-        }.items():
-            if getattr(self, key) is not None:
-                undispersed = entry.get(names[0].removeprefix("entry_"), 0.0)
-                fields |= dict.fromkeys(names, self._distribution(key, undispersed))
-        if self.accelerometer_noise_m_s2 and not self.perfect_sensors:
-            fields["accelerometer_noise_m_s2"] = Constant(self.scale * self.accelerometer_noise_m_s2)
+        for key, drawn in self.inputs.items():
+            given = getattr(self, self.schema_keys()[key].attribute)
+            if not given or (self.perfect_sensors and drawn[0].is_sensor_error):
+                continue
+            is_noise = drawn[0].role == "sensor noise"
+            distribution = Constant(self.scale * given) if is_noise else self._distribution(key, entry)
+            fields |= {one.name: distribution for one in drawn}
         varying = {name for name, distribution in fields.items() if not isinstance(distribution, Constant)}
         pairs = [
             (self._correlated()[a][1], self._correlated()[b][1], value) for a, b, value in self.correlations
@@ -106,16 +108,17 @@ class DispersionKeys(Section):
             and abs(drawn.mean - value) > max(6 * drawn.sigma, 0.15 * abs(value))
         ]
 
-    def _distribution(self, key: str, undispersed: float) -> Distribution:
+    def _distribution(self, key: str, entry: Mapping[str, float]) -> Distribution:
+        one = self.inputs[key][0]
         try:
-            distribution = getattr(self, key).build(undispersed, self.scale)
+            distribution = getattr(self, key).build(
+                entry.get(one.name.removeprefix("entry_"), 0.0), self.scale
+            )
         except ValueError as error:
             raise ValueError(f"dispersions.{key}: {error}") from None
-        lowest = _lowest(distribution)
-        is_positive = key == "accelerometer_scale" or (
-            key in self.world_inputs and key not in self.signed_keys
-        )
-        if is_positive and (lowest < 0 or (lowest == 0 and key != "actuator_lag")):
+        lowest, has_no_sign = _lowest(distribution), one.valid[0] >= 0 or one.nominal == 1
+        is_too_low = lowest < 0 if one.nominal == 0 else lowest <= 0
+        if has_no_sign and is_too_low:
             raise ValueError(
                 f"dispersions.{key}: the quantity must stay positive, but this distribution reaches zero "
                 f'(a normal one within {PLAUSIBLE_SIGMAS:g} sigma); narrow it, or use "log-normal"'
@@ -152,6 +155,27 @@ class DispersionKeys(Section):
         if self.correlations and np.linalg.eigvalsh(matrix)[0] < 1e-10:
             raise ValueError("the correlations contradict each other (not positive definite); weaken them")
         return self
+
+
+def dispersions_section(inputs: Sequence[CaseInput], module: str) -> type[DispersionKeys]:
+    """The class `DispersionsSection` of that module."""
+    by_key: dict[str, list[CaseInput]] = {}
+    for one in inputs:
+        by_key.setdefault(split_name(one.stem or one.name)[0], []).append(one)
+    fields: dict[str, Any] = {}
+    for key, (one, *_) in by_key.items():
+        if one.role == "sensor noise":
+            fields[one.name] = float | None, Field(default=None, ge=0, description=one.description)
+        else:
+            spread = spread_of(
+                split_name(one.name)[1] or PERCENT,
+                points_of(one.name.removeprefix("entry_")),
+                one.is_given_by_mean,
+            )
+            fields[key] = spread | None, Field(default=None, description=one.description)
+    section = create_model("DispersionsSection", __base__=DispersionKeys, __module__=module, **fields)
+    section.inputs = by_key
+    return section
 
 
 def _lowest(distribution: Distribution) -> float:

@@ -3,18 +3,19 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from guidance.model.planar.problem import EntryProblem, EntryState, Heating, Limits, Planet, Target, Vehicle
 from sim.dispersions import Dispersions
+from sim.planar.inputs import INPUTS
 from sim.planar.tolerance import Tolerance
 from skipline.readers.units import MAX_ALTITUDE_M, MAX_SPEED_M_S
 from skipline.scenario.atmosphere import AtmosphereSection
 from skipline.scenario.design import CorridorSection, DesignSection, FitSection
+from skipline.scenario.dispersions import DispersionKeys, dispersions_section
 from skipline.scenario.flown import FlownScenario, found_law
-from skipline.scenario.planar_dispersions import DispersionsSection
 from skipline.scenario.section import Section
 from skipline.scenario.success import SuccessSection
 from skipline.scenario.truth import TruthSection
@@ -103,6 +104,12 @@ class GuidanceSection(Section):
     adaptive: bool = Field(default=True, description="False holds the estimated drag and lift scales at 1.")
 
     _find_law = field_validator("law", mode="before")(found_law)
+
+
+if TYPE_CHECKING:
+    DispersionsSection = DispersionKeys
+else:
+    DispersionsSection = dispersions_section(INPUTS, __name__)
 
 
 class Scenario(FlownScenario):

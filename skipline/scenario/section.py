@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.wording import quote, suggest
-from skipline.readers.compass import EAST_WEST, NORTH_SOUTH
+from skipline.readers.compass import points_of
 from skipline.readers.units import Kind, split_name
 
 Tree: TypeAlias = dict[str, Any]
@@ -54,7 +54,7 @@ class Section(BaseModel):
     @classmethod
     def points_of(cls, attribute: str) -> str:
         """Those of the compass, with which its value may be written."""
-        return {"latitude_deg": NORTH_SOUTH, "longitude_deg": EAST_WEST}.get(attribute, "")
+        return points_of(attribute)
 
     @classmethod
     @cache

@@ -1,13 +1,13 @@
 """One dispersed quantity: its distribution as a scenario states it."""
 
 import math
+from functools import cache
 from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from sim.dispersions import Constant, Distribution, LogNormal, Normal, Triangular, TruncatedNormal, Uniform
-from skipline.readers.compass import EAST_WEST, NORTH_SOUTH
-from skipline.readers.units import ACCELERATION, ANGLE, ANGULAR_RATE, LENGTH, PERCENT, SPEED, TIME, Kind
+from skipline.readers.units import PERCENT, Kind
 from skipline.scenario.section import Section, Tree, without
 
 DEFAULT_TRUNCATION_SIGMAS = 3.0
@@ -18,6 +18,7 @@ class Spread(Section):
     """A distribution whose values are all of the kind `quantity`."""
 
     quantity: ClassVar[Kind]
+    points: ClassVar[str] = ""  # of the compass, which all but its sigma may have
     short_key: ClassVar[str] = "sigma"  # what a single value in place of the table sets
 
     distribution: Literal["normal", "truncated-normal", "uniform", "log-normal", "triangular"] = Field(
@@ -34,6 +35,10 @@ class Spread(Section):
     @classmethod
     def kind_of(cls, attribute: str) -> Kind | None:
         return None if attribute == "distribution" else getattr(cls, "quantity", None)
+
+    @classmethod
+    def points_of(cls, attribute: str) -> str:
+        return "" if attribute == "sigma" else cls.points
 
     @classmethod
     def expand(cls, shorthand: object) -> Tree:
@@ -112,47 +117,11 @@ def _log_normal(mean: float, sigma: float) -> LogNormal:
     return LogNormal(mean / spread, math.sqrt(2 * math.log(spread)))
 
 
-class RelativeSpread(Spread):
-    quantity = PERCENT
-
-
-class SpeedSpread(Spread):
-    quantity = SPEED
-
-
-class AngleSpread(Spread):
-    quantity = ANGLE
-
-
-class LatitudeSpread(AngleSpread):
-    points: ClassVar[str] = NORTH_SOUTH
-
-    @classmethod
-    def points_of(cls, attribute: str) -> str:
-        return "" if attribute == "sigma" else cls.points
-
-
-class LongitudeSpread(LatitudeSpread):
-    points = EAST_WEST
-
-
-class LengthSpread(Spread):
-    quantity = LENGTH
-
-
-class AccelerationSpread(Spread):
-    quantity = ACCELERATION
-
-
-class DriftSpread(Spread):
-    quantity = ANGULAR_RATE
-
-
-class LagSpread(Spread):
-    quantity = TIME
-    short_key = "mean"
-
-
-class RateLimitSpread(Spread):
-    quantity = ANGULAR_RATE
-    short_key = "mean"
+@cache
+def spread_of(quantity: Kind, points: str, is_given_by_mean: bool) -> type[Spread]:
+    """A class of its own, by a name under which it can be pickled."""
+    short_key = "mean" if is_given_by_mean else "sigma"
+    name = f"Spread{quantity.suffix}_{points}_{short_key}"
+    facts = {"__module__": __name__, "quantity": quantity, "points": points, "short_key": short_key}
+    globals()[name] = kind = type(name, (Spread,), facts)
+    return kind

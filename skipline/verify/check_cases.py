@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from guidance.model.geodesy import position_of
 from guidance.model.vectors import added, length
+from sim.banked.events import TimeLimit
 from skipline.readers.units import FOOT_M
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.kind import BankedKind
@@ -57,7 +58,7 @@ def spheres() -> Iterator[Check]:
         sections = {name: keys | case.sections.get(name, {}) for name, keys in _SECTIONS.items()}
         kind = BankedKind(BankedScenario.from_dict({"problem": "banked-capsule", **sections}))
         model = kind.model()
-        finish = model.settings.finish._replace(time_limit_s=_DURATION_S)
+        finish = model.settings.finish._replace(time_limit=TimeLimit(_DURATION_S))
         end = replace(model, settings=model.settings._replace(finish=finish)).fly(model.inputs.undispersed())
         altitude_ft = float(end["final_altitude_m"][0]) / FOOT_M
         yield _check(f"Case {case.title}: altitude", altitude_ft, case.altitude_ft)

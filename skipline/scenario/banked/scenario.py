@@ -1,13 +1,13 @@
 """The scenario of a capsule that holds a trim and steers by banking, over a turning planet."""
 
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from sim.banked.inputs import INPUTS
 from sim.dispersions import Dispersions
 from skipline.scenario.atmosphere import AtmosphereSection
 from skipline.scenario.banked.design import ENVELOPE_KEYS, CorridorSection, DesignSection, FitSection
-from skipline.scenario.banked.dispersions import DispersionsSection
 from skipline.scenario.banked.flight import (
     EntrySection,
     GuidanceSection,
@@ -23,6 +23,7 @@ from skipline.scenario.banked.planet import (
     WindSection,
 )
 from skipline.scenario.banked.vehicle import VehicleSection
+from skipline.scenario.dispersions import DispersionKeys, dispersions_section
 from skipline.scenario.flown import FlownScenario
 from skipline.scenario.section import Tree, merged, without
 from skipline.scenario.truth import TruthSection
@@ -30,6 +31,12 @@ from skipline.scenario.truth import TruthSection
 _HOMES = {"us1976": "earth", "nrlmsis": "earth", "mars": "mars"}
 _SLOWEST_M_S = 20.0  # no capsule falls so slowly
 _MISSION_SECTIONS = ("planet", "vehicle", "entry", "target")
+
+
+if TYPE_CHECKING:
+    DispersionsSection = DispersionKeys
+else:
+    DispersionsSection = dispersions_section(INPUTS, __name__)
 
 
 class BankedScenario(FlownScenario):

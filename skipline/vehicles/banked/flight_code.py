@@ -77,7 +77,7 @@ def flight_code(
     program.add(guide, data, navigation, memory, REAL, TRUTH, work)
     settings = {
         "SKIPLINE_INTERVAL_S": float(guidance.interval_s),
-        "SKIPLINE_TARGET_SPEED_M_S": float(model.settings.finish.speed_m_s),
+        "SKIPLINE_TARGET_SPEED_M_S": float(model.settings.finish.slowing.speed_m_s),
         "SKIPLINE_LARGEST_READING_M_S2": LARGEST_READING_M_S2,
     }
     facts = {

@@ -23,9 +23,9 @@ from guidance.optimal.corridor.data import CorridorData
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.banked.goal import MISS, Finish
+from sim.banked.events import Finish
 from sim.banked.loop import LoopSettings
-from sim.banked.model import BankedModel
+from sim.banked.model import MISS, BankedModel
 from sim.banked.pilots import CellPiloting, OwnPiloting, Piloting
 from sim.banked.vehicle import World
 from sim.model import OPEN_LOOP, UNGUIDED
@@ -78,7 +78,7 @@ class BankedVehicle:
         settings = LoopSettings(
             world=self._world(air),
             roll_limits=self._roll_limits(),
-            finish=Finish(target.speed_m_s or 0.0, target.ground_altitude_m),
+            finish=Finish.at(target.speed_m_s, target.ground_altitude_m),
             interval_s=scenario.guidance.interval_s,
             refinement=scenario.truth.steps_per_interval,
         )
