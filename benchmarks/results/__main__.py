@@ -8,9 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import skipline
-from benchmarks.results import comparisons, designs, laws, speed, wide
+from benchmarks.results import comparisons, designs, laws, report_page, speed, wide
 from benchmarks.results.pages import LAW_OF_1966, ROOT, VALIDATION, put_table
-from skipline.verify import report_page
 
 
 def _validation(_: Path) -> None:

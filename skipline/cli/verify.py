@@ -41,5 +41,5 @@ def _print_tables(result: run.Verification) -> None:
         for note in notes:
             print(textwrap.fill(note, 100, initial_indent="  ", subsequent_indent="     "))
         print()
-    print_table(tables.KIND_HEADINGS, tables.kind_rows(result))
-    print(tables.tally(result), "Those values are in brackets.")
+    print_table(run.KIND_HEADINGS, run.kind_rows(result))
+    print(run.tally(result), "Those values are in brackets.")

@@ -1,8 +1,15 @@
-"""One figure: as printed, as computed elsewhere, as computed here, and the verdict."""
+"""One figure: as printed, as computed elsewhere, as computed here, and the verdict.
 
+A group's code only computes. What each figure is judged against is in references.csv, in the same order.
+"""
+
+import csv
 import math
+import tomllib
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Literal
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 FLIGHT, PRINTED, INDEPENDENT, OWN = KINDS = (
     "flight data",
@@ -65,3 +72,45 @@ class Check:
     @property
     def verdict(self) -> str:
         return "pass" if self.passed else "miss"
+
+
+class Figure(NamedTuple):
+    """A plain pair will do, unless what it is judged against comes from a table or is computed too."""
+
+    quantity: str
+    computed: Any
+    reference: float | None = None
+    printed: float | None = None
+
+
+Figures = Iterator[tuple[Any, ...]]
+
+
+def judged(group: str, figures: Iterable[tuple[Any, ...]]) -> Iterator[Check]:
+    folder = Path(__file__).parent
+    notes = tomllib.loads((folder / "notes.toml").read_text("utf-8")) | {"": ""}
+    rows = csv.DictReader((folder / "references.csv").read_text("utf-8").splitlines())
+    for row, given in zip((row for row in rows if row["group"] == group), figures, strict=True):
+        figure = Figure(*given)
+        if figure.quantity != row["quantity"]:
+            raise LookupError(
+                f"{group} computes {figure.quantity!r} where references.csv has {row['quantity']!r}"
+            )
+        yield Check(
+            figure.quantity,
+            figure.computed,
+            printed=_stated(row["printed"], figure.printed),
+            reference=_stated(row["reference"], figure.reference),
+            tolerance=float(row["tolerance"]),
+            relation=row["relation"] or "equal",  # type: ignore[arg-type]
+            unit=row["unit"],
+            note=notes[row["note"]],
+            kind=next(kind for kind in KINDS if kind.startswith(row["kind"])),
+        )
+
+
+def _stated(cell: str, otherwise: float | None) -> float | str | None:
+    try:
+        return float(cell)
+    except ValueError:
+        return cell or otherwise

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from skipline.api.trajectory import Trajectory
 from skipline.readers.units import FOOT_M, HEAT, MILE_M
 from skipline.scenario import load_capsule
 from skipline.vehicles.laws import load_law
-from skipline.verify.check import Check
+from skipline.verify.check import Figure, Figures
 from skipline.verify.lunar_return import HEAT_UNIT, ReportCase, report_cases
 from skipline.verify.open_loop import fly_open_loop
 from skipline.verify.solving import solved
@@ -27,12 +27,6 @@ from skipline.verify.solving import solved
 TRAJECTORIES = 27
 INTERVALS_S = (2.0, 0.5)
 _FLOOR_FT, _RAMP_MI, _END_FT_S, _END_FT = 50_000.0, 1470.0, 1650.0, 75_000.0
-_SET_AFTERWARDS = "This tolerance was set after the result was known, so the row only guards against change."
-_ONE_WAY = (
-    f"{_SET_AFTERWARDS} Most flights here, the nominal one too, end faster and higher than printed, by about "
-    "40 ft/s and 1,400 ft. The cause is unknown: moving the start of the last ramp, or changing the degree "
-    "of the last fits, does not close both gaps."
-)
 
 
 class Outcome(NamedTuple):
@@ -91,61 +85,36 @@ def arrivals(outcomes: Sequence[Outcome], field: str) -> list[float]:
     return [getattr(outcome, field) for outcome in outcomes if outcome.arrived]
 
 
-def table_4_1() -> Iterator[Check]:
+def table_4_1() -> Figures:
     yield from character(flown_outcomes(load_law("report")))
     yield from _ramp_alone()
 
 
-def character(ours: Sequence[Outcome]) -> Iterator[Check]:
+def character(ours: Sequence[Outcome]) -> Figures:
     printed = printed_outcomes()
     failed, printed_failed = ({each.case for each in table if not each.arrived} for table in (ours, printed))
     arrived, printed_arrived = (TRAJECTORIES - len(cases) for cases in (failed, printed_failed))
-    yield Check(
-        "Flights of 27 that arrive", arrived, printed=printed_arrived, tolerance=3, note=_SET_AFTERWARDS
-    )
-    yield Check(
-        "Failures other than 16, 17, 19 and 20",
-        len(failed - printed_failed),
-        printed=0,
-        tolerance=0.5,
-        note=_SET_AFTERWARDS,
-    )
-    heat = "heat_excess_btu_ft2"
-    yield Check(
-        "Heat excess of case 1",
-        getattr(ours[0], heat),
-        printed=getattr(printed[0], heat),
-        tolerance=5,
-        unit=HEAT_UNIT,
-        note=_SET_AFTERWARDS,
-    )
-    for name, statistic, field, tolerance, unit in (
-        ("Least heat excess", np.min, heat, 5, HEAT_UNIT),
-        ("Median heat excess", np.median, heat, 25, HEAT_UNIT),
-        ("Median speed error", np.median, "speed_error_ft_s", 80, "ft/s"),
-        ("Median altitude error", np.median, "altitude_error_ft", 2000, "ft"),
+    yield Figure("Flights of 27 that arrive", arrived, printed=printed_arrived)
+    yield "Failures other than 16, 17, 19 and 20", len(failed - printed_failed)
+    yield Figure("Heat excess of case 1", ours[0].heat_excess_btu_ft2, printed=printed[0].heat_excess_btu_ft2)
+    for name, statistic, field in (
+        ("Least heat excess", np.min, "heat_excess_btu_ft2"),
+        ("Median heat excess", np.median, "heat_excess_btu_ft2"),
+        ("Median speed error", np.median, "speed_error_ft_s"),
+        ("Median altitude error", np.median, "altitude_error_ft"),
     ):
         computed, stated = (
             float(statistic(arrivals(table, field) or [math.nan])) for table in (ours, printed)
         )
-        note = _SET_AFTERWARDS if field == heat else _ONE_WAY
-        yield Check(name, computed, printed=stated, tolerance=tolerance, unit=unit, note=note)
+        yield Figure(name, computed, printed=stated)
 
 
-def _ramp_alone() -> Iterator[Check]:
+def _ramp_alone() -> Figures:
     """From the exact optimum of case 1 at 1470 miles, flown by SciPy."""
     history = solved("lunar-return").history
     ramp_m = np.linspace(_RAMP_MI * MILE_M, history["range_m"].iloc[-1], 5)
     ramp = {name: np.interp(ramp_m, history["range_m"], column) for name, column in history.items()}
     ramp |= {"range_m": ramp_m - ramp_m[0], "control_deg": np.linspace(ramp["control_deg"][0], -180, 5)}
     end = fly_open_loop(Trajectory({}, ramp))
-    yield Check(
-        "Speed error of the ramp alone", end.speed_ft_s - _END_FT_S, reference=291, tolerance=5, unit="ft/s"
-    )
-    yield Check(
-        "Altitude error of the ramp alone",
-        end.altitude_ft - _END_FT,
-        reference=-7000,
-        tolerance=100,
-        unit="ft",
-    )
+    yield "Speed error of the ramp alone", end.speed_ft_s - _END_FT_S
+    yield "Altitude error of the ramp alone", end.altitude_ft - _END_FT

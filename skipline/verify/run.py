@@ -9,14 +9,16 @@ from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.wording import quote, suggest
 from skipline.report.notebook import html_table
-from skipline.verify.check import KINDS, OWN, Check
+from skipline.verify.check import KINDS, OWN, Check, judged
+
+KIND_HEADINGS = ("Judged against", "Rows", "Pass")
 
 
 class Group(NamedTuple):
     name: str
     title: str
     function: str
-    """A generator of `Check`s in this package, as "module.function"; it is imported only if it runs."""
+    """A generator of `Figure`s in this package, as "module.function"; it is imported only if it runs."""
 
 
 GROUPS = [
@@ -90,9 +92,20 @@ class Verification:
         return {"passed": not misses, **counts, "checks": rows}
 
     def _repr_html_(self) -> str:
-        from skipline.verify.tables import KIND_HEADINGS, kind_rows, tally
-
         return html_table(KIND_HEADINGS, kind_rows(self), tally(self))
+
+
+def tally(result: Verification) -> str:
+    summary = result.summary
+    return (
+        f"{summary['figures'] - summary['misses']} of {summary['figures']} rows pass. Of those, "
+        f"{summary['pass_but_miss_printed']} show a printed value that they would miss."
+    )
+
+
+def kind_rows(result: Verification) -> list[list[str]]:
+    counts = result.summary["kinds"].items()
+    return [[kind, str(own["figures"]), str(own["figures"] - own["misses"])] for kind, own in counts]
 
 
 def verify(groups: str | Iterable[str] | None = None, *, progress: Progress = silent) -> Verification:
@@ -125,6 +138,6 @@ def verify(groups: str | Iterable[str] | None = None, *, progress: Progress = si
 def _checks_of(group: Group) -> Iterator[Check]:
     module, function = group.function.split(".")
     try:
-        yield from getattr(import_module(f"skipline.verify.{module}"), function)()
+        yield from judged(group.name, getattr(import_module(f"skipline.verify.{module}"), function)())
     except ComputationError as error:
         yield Check("The rest of this group", "not solved", reference="solved", note=str(error), kind=OWN)

@@ -1,25 +1,21 @@
 """The sufficiency tests: on the report's 27 trajectories, and on problems where they must fail."""
 
-import math
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from guidance.optimal.shooting.solver import solve_optimum
 from guidance.optimal.sufficiency.accessory import AccessorySystem, fan_field
-from guidance.optimal.sufficiency.evidence import RICCATI_TOLERANCE, Evidence, examine
+from guidance.optimal.sufficiency.evidence import Evidence, examine
 from guidance.optimal.sufficiency.final_angle import ending_at
 from skipline.scenario import load_capsule
-from skipline.verify.check import OWN, Check
+from skipline.verify.check import Figures
 from skipline.verify.lunar_return import report_cases
 from skipline.verify.report_law import TRAJECTORIES
 
 _NUDGE_RAD = 1e-3
-_ONE_RANGE = "Scharmack and Ward made this test on one trajectory, at 1450 miles."
 
 
-def report_trajectories() -> Iterator[Check]:
+def report_trajectories() -> Figures:
     first, examined = solve_optimum(load_capsule().problem()), []
     for case in report_cases()[:TRAJECTORIES]:
         optimum = solve_optimum(load_capsule(overrides=case.overrides).problem(), first)
@@ -28,32 +24,11 @@ def report_trajectories() -> Iterator[Check]:
     for evidence in examined:
         for name, passed, _ in evidence.certificates:
             passes[name] = passes.get(name, 0) + passed
-    for name in ("Legendre-Clebsch", "field", "second variation"):
-        yield Check(f"Trajectories that pass: {name}", passes[name], printed=TRAJECTORIES, tolerance=0.5)
-    name = "Trajectories that pass: absolute minimum"
-    yield Check(
-        name, passes["absolute minimum"], reference=TRAJECTORIES, tolerance=0.5, note=_ONE_RANGE, kind=OWN
-    )
-    most = max(evidence.family.minima for evidence in examined)
-    yield Check("Most minima over the final angle", most, printed=1, tolerance=0.5, note=_ONE_RANGE)
-    worst = max(evidence.riccati_disagreement for evidence in examined)
-    yield Check(
-        "Largest gap to the Riccati form",
-        100 * worst,
-        reference=0,
-        tolerance=100 * RICCATI_TOLERANCE,
-        unit="%",
-        kind=OWN,
-    )
-    gap = max(map(_curvature_gap, examined))
-    yield Check(
-        "Largest gap, second variation to the heat's curvature",
-        100 * gap,
-        reference=0,
-        tolerance=0.1,
-        unit="%",
-        kind=OWN,
-    )
+    for name in ("Legendre-Clebsch", "field", "second variation", "absolute minimum"):
+        yield f"Trajectories that pass: {name}", passes[name]
+    yield "Most minima over the final angle", max(evidence.family.minima for evidence in examined)
+    yield "Largest gap to the Riccati form", 100 * max(evidence.riccati_disagreement for evidence in examined)
+    yield "Largest gap, second variation to the heat's curvature", 100 * max(map(_curvature_gap, examined))
 
 
 def _curvature_gap(evidence: Evidence) -> float:
@@ -64,19 +39,20 @@ def _curvature_gap(evidence: Evidence) -> float:
     return float(abs(evidence.end_curvature_j_m2_per_rad2 / curvature - 1))
 
 
-def conjugate_points() -> Iterator[Check]:
+def conjugate_points() -> Figures:
     """Each minimises the integral of u^2 - x' reward x, and is stationary at x = 0."""
     oscillator = fan_field(quadratic_system([[0]], [[1]], [[1]], 4.0))
-    yield _place("Oscillator, u^2 - x^2: first conjugate point", oscillator.conjugate_points, 0, math.pi)
+    yield "Oscillator, u^2 - x^2: first conjugate point", _place(oscillator.conjugate_points, 0)
     twins = fan_field(quadratic_system(np.zeros((2, 2)), np.eye(2), np.eye(2), 4.0))
-    note = "The zero is double, so the sign of Scharmack and Ward's determinant would not show it."
-    yield _place("Two oscillators: second conjugate point", twins.conjugate_points, 1, math.pi, note)
+    yield "Two oscillators: second conjugate point", _place(twins.conjugate_points, 1)
     column = fan_field(quadratic_system([[0, 1], [0, 0]], [[0], [1]], [[0, 0], [0, 1]], 7.0))
-    yield _place("Euler's clamped column: buckling length", column.conjugate_points, 0, 2 * math.pi)
+    yield "Euler's clamped column: buckling length", _place(column.conjugate_points, 0)
     for length, verdict in ((1.0, "passes"), (2.0, "fails")):
         free_end = fan_field(quadratic_system([[0]], [[1]], [[1]], length, free_at_end=(0,)))
-        name = f"Oscillator with a free end at {length:g}: second variation, which {verdict}"
-        yield Check(name, free_end.end_curvature, reference=1 / math.tan(length), tolerance=1e-5)
+        yield (
+            f"Oscillator with a free end at {length:g}: second variation, which {verdict}",
+            free_end.end_curvature,
+        )
 
 
 def quadratic_system(
@@ -88,6 +64,5 @@ def quadratic_system(
     return AccessorySystem(np.array([0.0, length]), np.array([jacobian, jacobian]), free_at_end)
 
 
-def _place(name: str, points: list[float], index: int, exact: float, note: str = "") -> Check:
-    found = points[index] if index < len(points) else "none"
-    return Check(name, found, reference=exact, tolerance=1e-5, note=note)
+def _place(points: list[float], index: int) -> float | str:
+    return points[index] if index < len(points) else "none"

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 
 from skipline.verify.check import Check
-from skipline.verify.run import Verification
+from skipline.verify.run import KIND_HEADINGS, Verification, kind_rows, tally
 
 HEADINGS = (
     "Quantity",
@@ -18,7 +18,6 @@ HEADINGS = (
     "Verdict",
     "Note",
 )
-KIND_HEADINGS = ("Judged against", "Rows", "Pass")
 
 _INTRODUCTION = """\
 # Validation
@@ -49,19 +48,6 @@ def table(checks: Sequence[Check]) -> tuple[list[list[str]], list[str]]:
     notes = list(dict.fromkeys(check.note for check in checks if check.note))
     rows = [[*_cells(check), str(notes.index(check.note) + 1) if check.note else ""] for check in checks]
     return rows, [f"{number}. {note}" for number, note in enumerate(notes, start=1)]
-
-
-def tally(result: Verification) -> str:
-    summary = result.summary
-    return (
-        f"{summary['figures'] - summary['misses']} of {summary['figures']} rows pass. Of those, "
-        f"{summary['pass_but_miss_printed']} show a printed value that they would miss."
-    )
-
-
-def kind_rows(result: Verification) -> list[list[str]]:
-    counts = result.summary["kinds"].items()
-    return [[kind, str(own["figures"]), str(own["figures"] - own["misses"])] for kind, own in counts]
 
 
 def markdown(result: Verification) -> str:

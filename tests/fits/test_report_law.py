@@ -1,6 +1,7 @@
 import json
 import math
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skipline
+from benchmarks.results import report_page
 from benchmarks.results.pages import with_table
 from fits.chebyshev import orders_up_to
 from fits.planar.corridor_law import training_arcs
@@ -16,7 +18,8 @@ from fits.report.polynomials import Polynomial, fit_polynomial, least_singular_r
 from fits.report.report_law import ReportPlan, fit_stations
 from fits.report.samples import multipliers, states_and_control
 from skipline.cli import main
-from skipline.verify import report_law, report_page
+from skipline.verify import report_law
+from skipline.verify.check import judged
 from skipline.verify.lunar_return import report_cases
 
 DATA = Path(__file__).parents[2] / "data" / "report"
@@ -99,7 +102,8 @@ def test_the_law_ignores_the_estimated_scales():
 
 
 def test_another_law_does_not_have_the_character_of_table_4_1():
-    checks = report_law.character(report_law.flown_outcomes(skipline.load_law("lunar-return")))
+    figures = list(report_law.character(report_law.flown_outcomes(skipline.load_law("lunar-return"))))
+    checks = islice(judged("report-law", figures), len(figures))
     missed = {check.quantity for check in checks if not check.passed}
     assert {"Heat excess of case 1", "Median speed error", "Median altitude error"} <= missed
 
