@@ -17,7 +17,7 @@ from sim.sampling import Sampler
 from skipline.readers.units import FOOT_M
 from skipline.scenario import Scenario
 from skipline.vehicles.planar.bench import Computer
-from skipline.verify.lunar_return import report_cases
+from skipline.verification.lunar_return import report_cases
 
 STRICT = "-std=c99 -pedantic -Wall -Wextra -Werror -Wdouble-promotion -Wconversion -Wshadow -Wvla -O2"
 SANITIZED = "-O1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"

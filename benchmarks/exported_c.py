@@ -10,7 +10,7 @@ import numpy as np
 import skipline
 from benchmarks.c_flights import CComputer, Shadowed, gcc, report_entries, worst_misses
 from sim.planar.flight import fly_cases
-from skipline.export.literals import Precision
+from skipline.exporter.literals import Precision
 from skipline.vehicles.planar.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup
 

@@ -15,7 +15,7 @@ from sim.study.evaluate import fly_and_judge
 from skipline.readers.units import FOOT_M, HEAT
 from skipline.vehicles.planar.bench import fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup
-from skipline.verify.lunar_return import HEAT_UNIT, report_cases
+from skipline.verification.lunar_return import HEAT_UNIT, report_cases
 
 DATA = Path(__file__).parents[1] / "data" / "lunar-return"
 LADDER = ((144, 1), (64, 1), (32, 2), (24, 2))  # terms, budget in deg

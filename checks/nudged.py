@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import skipline
 from checks.nudging import nudged_problems
 from skipline.scenario.sources import builtin_names
-from skipline.verify.run import GROUPS
+from skipline.verification.run import GROUPS
 
 SOLVERS = "solvers"
 _SHARE_OF_TOLERANCE = 0.25  # a verified figure that moves by more may miss with the next seed

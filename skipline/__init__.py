@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from skipline.api.trajectory import Trajectory
     from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_scenario
     from skipline.vehicles.laws import load_law
-    from skipline.verify.run import Verification, verify
+    from skipline.verification.run import Verification, verify
 
 _MODULES = {
     "BankedScenario": "skipline.scenario",
@@ -55,7 +55,7 @@ _MODULES = {
     "Sweep": "skipline.api.sweep_result",
     "Trajectory": "skipline.api.trajectory",
     "Variable": "guidance.optimal.direct.statement",
-    "Verification": "skipline.verify.run",
+    "Verification": "skipline.verification.run",
     "certify": "skipline.api.certify",
     "compare": "skipline.api.compare",
     "corridor": "skipline.api.corridor",
@@ -77,7 +77,7 @@ _MODULES = {
     "solve": "skipline.api.solve",
     "solve_control_problem": "guidance.optimal.direct.solver",
     "sweep": "skipline.api.sweep",
-    "verify": "skipline.verify.run",
+    "verify": "skipline.verification.run",
 }
 
 __all__ = [

@@ -12,7 +12,7 @@ FOOT = 0.3048
 MILE = 1609.344
 BTU_FT2 = 11356.527
 
-CASES_FILE = Path(__file__).parents[1] / "skipline" / "commands" / "verify" / "report_optima.csv"
+CASES_FILE = Path(__file__).parents[1] / "skipline" / "verification" / "report_optima.csv"
 _TABLE = np.array(list(csv.reader(CASES_FILE.read_text().splitlines()))[1:], dtype=float)
 ENTRIES = _TABLE[:, 1:4] * [FOOT, 1.0, FOOT]  # m/s, deg, m
 OPTIMAL_HEAT_BTU_FT2 = _TABLE[:, 5]

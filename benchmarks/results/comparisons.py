@@ -5,8 +5,8 @@ from pathlib import Path
 import skipline
 from benchmarks.results.pages import put_table
 from guidance.runtime.wording import markdown_table
-from skipline.report.comparison_tables import caveats, overview
-from skipline.report.fields import Units
+from skipline.reporting.comparison_tables import caveats, overview
+from skipline.reporting.fields import Units
 
 _CORRECTORS = ("predictor-corrector", "predictor-corrector:shaped")
 _BANKED = ("apollo-guidance", "apollo-guidance:original", *_CORRECTORS)

@@ -7,7 +7,7 @@ import skipline
 from benchmarks.results.pages import IMAGES, README, ROOT, put_table
 from guidance.runtime.wording import markdown_table
 from skipline.readers.units import FOOT_M, HEAT
-from skipline.verify.lunar_return import HEAT_UNIT
+from skipline.verification.lunar_return import HEAT_UNIT
 
 _CASES = 100_000
 _WILD_MISS_M_S = 100.0

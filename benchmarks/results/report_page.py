@@ -15,7 +15,7 @@ from guidance.runtime.wording import markdown_table
 from skipline.api.corridor import Corridor
 from skipline.api.fit import fit
 from skipline.vehicles.laws import load_law
-from skipline.verify.report_law import (
+from skipline.verification.report_law import (
     INTERVALS_S,
     Outcome,
     arrivals,

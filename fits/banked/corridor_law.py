@@ -11,8 +11,8 @@ from fits.banked.safeguards import Safeguards
 from fits.feedback_fit import FitPlan
 from fits.law import Law
 from guidance.arrays import Columns, Floats
-from guidance.model.banked.track import Course, Track
-from guidance.onboard.banked.computer import LAW_INPUTS
+from guidance.goals.site import LAW_INPUTS, Site
+from guidance.model.banked.track import Track
 from guidance.onboard.banked.lateral import roll_time_s
 from guidance.onboard.surface import ProgressVariable
 from guidance.optimal.banked.mission import Mission
@@ -24,13 +24,11 @@ _LEAST_BANK_RAD = 1e-4
 _LEAST_QUARTER_TURN_S = 5.0  # the limiter looks ahead about as far as that roll takes
 
 
-def training_arcs(paths: Columns, course: Course) -> TrainingArcs:
+def training_arcs(paths: Columns, site: Site) -> TrainingArcs:
     """The control is ln(tan(bank / 2)). The bank itself flattens at 0 and 180 deg, as no polynomial does."""
     bank_rad = np.radians(paths["bank_deg"]).clip(_LEAST_BANK_RAD, math.pi - _LEAST_BANK_RAD)
     sine = np.sin(bank_rad)
-    at_entry = course.per_m_s * course.entry_speed_m_s + course.per_log_speed * math.log(
-        course.entry_speed_m_s
-    )
+    at_entry = site.per_m_s * site.entry_speed_m_s + site.per_log_speed * math.log(site.entry_speed_m_s)
     lift, to_go_m = paths["log_lift_to_drag_scale"], paths["range_to_go_m"].astype(float)
     slopes = [
         np.radians(paths[f"bank_deg_per_{name}"])
@@ -40,7 +38,7 @@ def training_arcs(paths: Columns, course: Course) -> TrainingArcs:
         input_names=LAW_INPUTS,
         case=paths["case"],
         arc=paths["arc"],
-        range_m=course.range_m - to_go_m,
+        range_m=site.range_m - to_go_m,
         speed_m_s=paths["speed_m_s"],
         inputs=np.column_stack(
             [lift, to_go_m, paths["altitude_m"], np.radians(paths["flight_path_angle_deg"])]
@@ -49,20 +47,17 @@ def training_arcs(paths: Columns, course: Course) -> TrainingArcs:
         gradient=np.column_stack([*slopes, paths["bank_deg_per_angle_deg"]]) / sine[:, None],
         control_rad_per_m=np.zeros(len(lift), np.float32),
         cost_j_m3_per_rad2=paths["bank_cost_j_m3_per_rad2"] * sine**2,
-        progress=ProgressVariable(at_entry, course.per_m, course.per_m_s, course.per_log_speed),
+        progress=ProgressVariable(at_entry, site.per_m, site.per_m_s, site.per_log_speed),
     )
 
 
 def fit_law(data: CorridorData, mission: Mission, plan: FitPlan, pool: WorkerPool, progress: Progress) -> Law:
-    feedback, record = fit_and_judge(
-        training_arcs(data.paths, mission.course), plan, pool, progress, _bank_rad
-    )
+    feedback, record = fit_and_judge(training_arcs(data.paths, mission.goal), plan, pool, progress, _bank_rad)
     quarter_turn_s = max(float(roll_time_s(mission.roll_limits, 0.5 * math.pi)), _LEAST_QUARTER_TURN_S)
     model = OnboardModel(
         mission.planet,
         mission.track,
-        mission.course,
-        mission.site,
+        mission.goal,
         mission.roll_limits,
         _sideways_to_go_m(data.paths, mission.track),
         Settings(limiter_hold_s=0.8 * quarter_turn_s),

@@ -10,13 +10,14 @@ from fits.banked.safeguards import CALM_ROUGHNESS, NO_SAFEGUARDS, Safeguards
 from fits.feedback import Feedback
 from fits.law_file import Contents, numbers
 from guidance.arrays import Floats
+from guidance.goals.site import LAW_INPUTS, Site
 from guidance.model.air import Air
 from guidance.model.banked.roll import RollLimits
-from guidance.model.banked.track import Course, Track
+from guidance.model.banked.track import Track
 from guidance.model.planet import Ellipsoid
 from guidance.model.profile import Profile
 from guidance.model.vectors import Vec
-from guidance.onboard.banked.computer import LAW_INPUTS, Loaded
+from guidance.onboard.banked.computer import Loaded
 from guidance.onboard.banked.entry_box import EntryBox
 from guidance.onboard.banked.lateral import Lateral
 from guidance.onboard.banked.senses import Beliefs
@@ -99,8 +100,7 @@ class OnboardModel:
 
     planet: Ellipsoid
     track: Track
-    course: Course
-    site: Vec
+    site: Site
     roll_limits: RollLimits
     to_go_m: (
         Floats  # at even steps of progress: the reach that is left, and the drift that the spin will cause
@@ -123,7 +123,6 @@ class OnboardModel:
                 self.planet, self.track, self.site, *filters_of(own, adaptive), float(interval_s)
             ),
             box=self.box,
-            course=self.course,
             surface=feedback.surface,
             is_log_tangent=self.safeguards is not None,
             trusted=Trusted(own.trusted_radius, math.inf, 0.0),
@@ -143,8 +142,10 @@ class OnboardModel:
         splines = {name: track.pop(name) for name in _SPLINES}
         parts = {
             name: getattr(self, name)._asdict()
-            for name in ("planet", "course", "site", "roll_limits", "settings", "fallback", "box")
+            for name in ("planet", "roll_limits", "settings", "fallback", "box")
         }
+        course = self.site._asdict()
+        parts |= {"site": course.pop("vertical")._asdict(), "course": course}
         grids = {
             name: {"floor": spline.floor_m, "cells_per_unit": spline.cells_per_m}
             for name, spline in splines.items()
@@ -173,8 +174,10 @@ class OnboardModel:
         return cls(
             numbers(Ellipsoid, document["planet"]),
             Track(**track),
-            numbers(Course, document["course"]),
-            numbers(Vec, document["site"]),
+            Site(
+                numbers(Vec, document["site"]),
+                *(float(document["course"][name]) for name in Site._fields[1:]),
+            ),
             numbers(RollLimits, document["roll_limits"]),
             arrays["to_go"].astype(float),
             numbers(Settings, document["settings"]),

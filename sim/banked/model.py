@@ -11,7 +11,7 @@ from guidance.arrays import Columns, Floats
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.model.geodesy import RELATIVE_GEODETIC, Convention, StatedState, cartesian, stated
 from guidance.model.ground import GroundMap, arc_m, beneath
-from guidance.model.vectors import Vec, length, turned_about_z
+from guidance.model.vectors import Vec, length
 from guidance.onboard.banked.pilot import Report
 from guidance.optimal.banked.corridor import CorridorPlan, Kicks, map_corridor
 from guidance.optimal.banked.mission import Mission
@@ -21,6 +21,7 @@ from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.banked.inputs import banked_inputs
+from sim.banked.landing import MUCH_HEAT_PERCENT, Landing
 from sim.banked.lane_cases import LaneCases, lane_cases
 from sim.banked.loop import TAPE_COLUMNS, LoopSettings, Output
 from sim.banked.pilots import Piloting
@@ -28,42 +29,14 @@ from sim.banked.records import Sample, Tallies
 from sim.banked.truth import corridor_starts, true_mission
 from sim.call_timing import CLOCK, CallTimes, call_times
 from sim.cases import CaseInputs, Cases
-from sim.goal import Goal, Miss
+from sim.goal import Goal
 from sim.model import LAWLESS, UNGUIDED, CaseOptimum, FlightModel
-from sim.results import PARTS, Results
+from sim.results import Results
 
-MISS = Miss("miss_distance_m", "Ground", "miss_distance_m")
-MUCH_HEAT_PERCENT = 10.0
 _OPTIMAL_CASES = 200
-_OFFSETS = ("downrange_error_m", "crossrange_error_m")
 _ROUNDING_M = 1.0  # a flight that starts or ends at a table's very end has not left it
 
-_AIMED = Results(
-    misses=(MISS,),
-    errors=tuple(
-        prefix + name for name in (MISS.name, *_OFFSETS) for prefix in ("", *(f"{part}_" for part in PARTS))
-    ),
-    burdens=("heat_j_m2", "peak_load_g", "peak_heat_rate_w_m2", "reversals", "roll_effort_deg"),
-    flags={
-        "left_atmosphere_table": "Left the atmosphere table",
-        "left_heating_range": f"Took over {MUCH_HEAT_PERCENT:g} % of its heat outside a formula's range",
-        "below_lowest_altitude": "Ended below the lowest altitude",
-    },
-    entry_axes=("entry_speed_m_s", "entry_flight_path_angle_deg"),
-    end_axes=_OFFSETS,
-    path_axes=tuple(
-        ("time_s", name)
-        for name in ("altitude_m", "bank_deg", "load_g", "heat_rate_w_m2", "mach", "speed_m_s")
-    ),
-    miss_note="The miss is the distance over the ground from the target to the point beneath the end. "
-    "As a vector it is the sum of the guidance error (navigator minus target) and the navigation error "
-    "(truth minus navigator).",
-)
 _LAW_FLAGS = {"left_law_domain": "Left the law's domain", "used_fallback": "Handed over to the fallback"}
-_GUIDED = replace(_AIMED, flags=_LAW_FLAGS | _AIMED.flags)
-_UNAIMED = replace(
-    _AIMED, misses=(), errors=(*_OFFSETS, *(f"navigation_{name}" for name in (MISS.name, *_OFFSETS)))
-)
 
 
 class _Flown(NamedTuple):
@@ -81,7 +54,7 @@ class BankedModel(FlightModel):
     entry: StatedState
     convention: Convention
     area_over_mass_m2_kg: float
-    site: Vec | None = None  # with none, offsets are from where the undispersed flight ends
+    landing: Landing
     tolerance: dict[str, float | None] = field(default_factory=dict)
     lowest_altitude_m: float = -np.inf
     air_altitudes_m: tuple[float, float] = (-np.inf, np.inf)  # of the atmosphere's data
@@ -101,7 +74,8 @@ class BankedModel(FlightModel):
 
     @property
     def results(self) -> Results:
-        return _GUIDED if self.guiding_law else _AIMED if self.site else _UNAIMED
+        results = self.landing.results
+        return replace(results, flags=_LAW_FLAGS | results.flags) if self.guiding_law else results
 
     @property
     def guidance_name(self) -> str:
@@ -118,7 +92,7 @@ class BankedModel(FlightModel):
     @cached_property
     def ground(self) -> GroundMap:
         planet = self.settings.world.planet
-        site = self.site or Vec(*np.ravel(_position(self._fly(self.inputs.undispersed()).end)).tolist())
+        site = self.landing.site or Vec(*np.ravel(self._fly(self.inputs.undispersed()).end.position).tolist())
         return GroundMap.approached_from(planet, site, *cartesian(planet, self.entry, self.convention))
 
     @property
@@ -171,7 +145,7 @@ class BankedModel(FlightModel):
                 f"final_{name}": values.round(10 if name.endswith("_deg") else 6) + 0.0
                 for name, values in final._asdict().items()
             },
-            **self._misses(end),
+            **self.landing.misses(self.ground, end),
         }
 
     def history(self, case: Cases) -> Columns:
@@ -184,7 +158,7 @@ class BankedModel(FlightModel):
         )
         state, planet = self._stated(path), self.settings.world.planet
         is_guided = self.guidance_name not in LAWLESS
-        strides_m = arc_m(planet, length(Vec(*np.diff(beneath(planet, _position(path))))))
+        strides_m = arc_m(planet, length(Vec(*np.diff(beneath(planet, path.position)))))
         return {
             "time_s": path.time_s,
             "latitude_deg": state.latitude_deg,
@@ -200,7 +174,7 @@ class BankedModel(FlightModel):
             "range_m": np.append(0.0, np.cumsum(strides_m)),
             "mach": path.mach,
             "density_kg_m3": path.density_kg_m3,
-            "navigation_error_m": length(Vec(*np.subtract(_position(path), self._navigated(path)))),
+            "navigation_error_m": length(Vec(*np.subtract(path.position, path.navigated_position(planet)))),
         }
 
     def call_times(self, cases: Cases) -> CallTimes | None:
@@ -247,29 +221,4 @@ class BankedModel(FlightModel):
         )
 
     def _stated(self, sample: Sample) -> StatedState:
-        velocity = Vec(sample.x_m_s, sample.y_m_s, sample.z_m_s)
-        return stated(self.settings.world.planet, _position(sample), velocity, RELATIVE_GEODETIC)
-
-    def _navigated(self, sample: Sample) -> Vec:
-        """In the planet's axes."""
-        turn_rad = -self.settings.world.planet.spin_rad_s * sample.time_s
-        inertial = Vec(sample.navigated_x_m, sample.navigated_y_m, sample.navigated_z_m)
-        return turned_about_z(inertial, np.sin(turn_rad), np.cos(turn_rad))
-
-    def _misses(self, end: Sample) -> Columns:
-        whole, believed = (
-            np.array(self.ground.offsets_m(at)) for at in (_position(end), self._navigated(end))
-        )
-        columns: Columns = {}
-        for prefix, offsets in {"": whole, "guidance_": believed, "navigation_": whole - believed}.items():
-            names = (prefix + name for name in (MISS.name, *_OFFSETS))
-            columns |= dict(zip(names, (np.hypot(*offsets), *offsets), strict=True))
-        if self.site:
-            return columns
-        return {MISS.name: np.full(len(end.time_s), np.nan)} | {
-            name: columns[name] for name in _UNAIMED.errors
-        }
-
-
-def _position(sample: Sample) -> Vec:
-    return Vec(sample.x_m, sample.y_m, sample.z_m)
+        return stated(self.settings.world.planet, sample.position, sample.velocity, RELATIVE_GEODETIC)

@@ -3,14 +3,17 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from guidance.arrays import Real
 from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, clamp, fill, larger, smaller, where
 from guidance.compiled.precision import double, single
 from guidance.model.banked.roll import Roll
+from guidance.model.planet import Ellipsoid
 from guidance.model.stepping import hermite
-from guidance.model.vectors import Vec, length
+from guidance.model.vectors import Vec, length, turned_about_z
 from guidance.onboard.banked.navigator import Navigation
 from sim.banked.vehicle import Motion, Passage
 
@@ -45,6 +48,20 @@ class Sample(NamedTuple):
     heat_j_m2: Real
     mach: Real
     density_kg_m3: Real
+
+    @property
+    def position(self) -> Vec:
+        return Vec(self.x_m, self.y_m, self.z_m)
+
+    @property
+    def velocity(self) -> Vec:
+        return Vec(self.x_m_s, self.y_m_s, self.z_m_s)
+
+    def navigated_position(self, planet: Ellipsoid) -> Vec:
+        """In the planet's axes."""
+        turn_rad = -planet.spin_rad_s * self.time_s
+        inertial = Vec(self.navigated_x_m, self.navigated_y_m, self.navigated_z_m)
+        return turned_about_z(inertial, np.sin(turn_rad), np.cos(turn_rad))
 
 
 class Tallies(NamedTuple):

@@ -9,7 +9,8 @@ from guidance.arrays import Columns, Floats
 from guidance.runtime.workers import WorkerPool
 from sim.banked.excesses import Excesses, at_least_those_of, excesses_of, limits_of
 from sim.banked.flyable import Bound, Prober
-from sim.banked.model import MISS, BankedModel
+from sim.banked.landing import MISS
+from sim.banked.model import BankedModel
 from sim.cases import Cases
 from sim.lane_tables import LANES
 from sim.study.evaluate import fly_and_judge

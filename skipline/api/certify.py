@@ -14,9 +14,9 @@ from guidance.optimal.sufficiency.evidence import Evidence, examine
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.wording import quote
-from skipline.report.fields import Units
-from skipline.report.notebook import ShownWithPlot
-from skipline.report.plots.files import save_figure
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import ShownWithPlot
+from skipline.reporting.plots.files import save_figure
 from skipline.scenario import BaseScenario, Scenario, load_capsule
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Certification(ShownWithPlot):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """What each test looked at. `units` is "si" or "us"."""
-        from skipline.report.plots.certificates import evidence_figure
+        from skipline.reporting.plots.certificates import evidence_figure
 
         return evidence_figure(self.summary["scenario"], self._evidence, Units.named(units))
 

@@ -25,10 +25,10 @@ from skipline.api.comparison_inputs import ComparisonInputs, stored_laws
 from skipline.api.request import Request, advising_resume, folder_for
 from skipline.api.study_inputs import stored_copies
 from skipline.readers.entries import EntryColumns
-from skipline.report.comparison_page import figure_of, page_files
-from skipline.report.comparison_tables import caveats, flat_rows, overview
-from skipline.report.fields import Units
-from skipline.report.notebook import html_figure, html_table
+from skipline.reporting.comparison_page import figure_of, page_files
+from skipline.reporting.comparison_tables import caveats, flat_rows, overview
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import html_figure, html_table
 from skipline.scenario.base import BaseScenario, differing_keys
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import LawChoice, vehicle_of

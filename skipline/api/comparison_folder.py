@@ -7,7 +7,7 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import COMPARISON, Ledger
 from guidance.runtime.output_folder import OutputFolder
 from sim.study.summary_shape import DECLARED, RATE, RESULTS
-from skipline.report.outputs import to_json
+from skipline.reporting.outputs import to_json
 
 SUMMARY, TABLE, PAGE = COMPARISON.record, "comparison.csv", "comparison.html"
 PLOT, SCENARIO = "comparison.png", "comparison-scenario.toml"

@@ -15,7 +15,7 @@ from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
 from skipline.readers.entries import EntryColumns, check_entry_columns
-from skipline.report.notebook import html_fields
+from skipline.reporting.notebook import html_fields
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import vehicle_of

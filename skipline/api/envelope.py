@@ -19,9 +19,9 @@ from sim.banked.trials import fly_in_chunks
 from sim.sampling import Sampler
 from sim.study.manifest import MAX_SEED
 from skipline.api.request import whole_number
-from skipline.report.fields import Units
-from skipline.report.notebook import ShownWithPlot
-from skipline.report.outputs import write_history
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import ShownWithPlot
+from skipline.reporting.outputs import write_history
 from skipline.scenario import BankedScenario, BaseScenario
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.diagnosis import cause
@@ -59,7 +59,7 @@ class Envelope(ShownWithPlot):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """`units` is "si" or "us"."""
-        from skipline.report.plots.envelope import envelope_figure
+        from skipline.reporting.plots.envelope import envelope_figure
 
         return envelope_figure(self.summary, self._columns, Units.named(units))
 
@@ -103,7 +103,7 @@ def envelope(
     if not isinstance(loaded, BankedScenario):
         raise InputError(f"{loaded.name} is not a banked capsule, such as apollo-11, so it has no envelope")
     vehicle, guiding = BankedVehicle(loaded), None if law is None else law_for(loaded, law)
-    _ = vehicle.mission().course  # refuses a site that cannot be aimed at
+    _ = vehicle.mission().goal  # refuses a site that cannot be aimed at
     if guiding:
         warn_of_other_vehicle(vehicle, guiding)
     inputs = vehicle.flying(None).inputs

@@ -11,9 +11,9 @@ from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.output_folder import OutputFolder
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.wording import quote, suggest
-from skipline.export.literals import NUMBER_TYPES, Precision
-from skipline.export.sources import FILES
-from skipline.report.outputs import to_json
+from skipline.exporter.literals import NUMBER_TYPES, Precision
+from skipline.exporter.sources import FILES
+from skipline.reporting.outputs import to_json
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import vehicle_of
 from skipline.vehicles.laws import DEFAULT_LAW, load_law

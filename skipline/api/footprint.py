@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from guidance.arrays import Columns
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.progress import Progress, silent
-from skipline.report.fields import Units
-from skipline.report.notebook import ShownWithPlot
-from skipline.report.outputs import write_history
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import ShownWithPlot
+from skipline.reporting.outputs import write_history
 from skipline.scenario.base import BaseScenario
 from skipline.vehicles.kind import solver_of
 
@@ -36,7 +36,7 @@ class Footprint(ShownWithPlot):
 
     def save(self, path: str | Path) -> None:
         """Write the outline as GeoJSON or KML by the file's suffix, or else as CSV."""
-        from skipline.report.maps import line, write_map
+        from skipline.reporting.maps import line, write_map
 
         own, name = self._columns, self.summary["scenario"]
         with guarding_inputs(self._inputs):
@@ -48,7 +48,7 @@ class Footprint(ShownWithPlot):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """`units` is "si" or "us"."""
-        from skipline.report.plots.footprint import footprint_figure
+        from skipline.reporting.plots.footprint import footprint_figure
 
         return footprint_figure(self.summary, self._columns, Units.named(units))
 

@@ -22,10 +22,10 @@ from skipline.api.study_inputs import (
     stored_copies,
 )
 from skipline.readers.entries import EntryColumns
-from skipline.report.end_map import check_end_map
-from skipline.report.fields import Units
-from skipline.report.pages import write_report
-from skipline.report.study_figures import StudyFigures
+from skipline.reporting.end_map import check_end_map
+from skipline.reporting.fields import Units
+from skipline.reporting.pages import write_report
+from skipline.reporting.study_figures import StudyFigures
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import vehicle_of

@@ -10,7 +10,7 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.wording import quote
 from skipline.api.trajectory import Trajectory
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 from skipline.scenario.base import BaseScenario
 from skipline.vehicles.kind import solver_of
 
@@ -26,7 +26,7 @@ class OptimalTrajectory(Trajectory):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """The history, beside any laws that the problem compares it with. `units` is "si" or "us"."""
-        from skipline.report.plots.optimum import optimum_figure
+        from skipline.reporting.plots.optimum import optimum_figure
 
         result = self._result
         title = self.summary["scenario"]

@@ -18,8 +18,8 @@ from sim.study.folder import StudyFolder
 from sim.study.table import to_arrow
 from skipline.api.study_inputs import PAGE_FILE, StudyInputs
 from skipline.api.trajectory import Trajectory
-from skipline.report.fields import Units
-from skipline.report.notebook import html_figure, html_table
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import html_figure, html_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +50,7 @@ class Study:
         The names are "paths", "misses", "heat", "entries" and "drivers", and for a banked capsule "track" and
         "ellipses" too. `units` is "si" or "us".
         """
-        from skipline.report.study_figures import StudyFigures
+        from skipline.reporting.study_figures import StudyFigures
 
         folder = StudyFolder(self.folder)
         job = StudyInputs.stored_in(folder).job()
@@ -63,7 +63,7 @@ class Study:
         return figure
 
     def _repr_html_(self) -> str:
-        from skipline.report import study_tables as tables
+        from skipline.reporting import study_tables as tables
 
         shown = (
             tables.outcomes(self.summary, Units.SI),
@@ -76,8 +76,8 @@ class Study:
 
     def save_map(self, path: str | Path) -> None:
         """Write the end points, the ellipses and the target as GeoJSON or KML, by the file's suffix."""
-        from skipline.report.end_map import check_has_map, end_features
-        from skipline.report.maps import write_map
+        from skipline.reporting.end_map import check_has_map, end_features
+        from skipline.reporting.maps import write_map
 
         folder = StudyFolder(self.folder)
         check_has_map(model := StudyInputs.stored_in(folder).model)
@@ -147,8 +147,8 @@ def report(study: str | Path | Study, *, units: Units | str = "si") -> Path:
     Raises:
         InputError: The folder is not a finished study, or its inputs were edited.
     """
-    from skipline.report.pages import write_report
-    from skipline.report.study_figures import StudyFigures
+    from skipline.reporting.pages import write_report
+    from skipline.reporting.study_figures import StudyFigures
 
     study, shown_units = _opened(study), Units.named(units)
     folder = StudyFolder(study.folder)

@@ -8,9 +8,9 @@ import numpy as np
 
 from guidance.arrays import Columns
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
-from skipline.report.fields import Units
-from skipline.report.notebook import ShownWithPlot
-from skipline.report.outputs import write_history
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import ShownWithPlot
+from skipline.reporting.outputs import write_history
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ class Sweep(ShownWithPlot):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """The main figures against the value, with the edges marked. `units` is "si" or "us"."""
-        from skipline.report.plots.sweep import sweep_figure
+        from skipline.reporting.plots.sweep import sweep_figure
 
         shown, edges = self._main_columns(), [edge["last_solved"] for edge in self.summary["edges"]]
         corridor = {name: shown.pop(name) for name in ENTRY_EDGES if name in shown}

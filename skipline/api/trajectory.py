@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from guidance.arrays import Columns
 from guidance.runtime.errors import InputError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
-from skipline.report.fields import Units
-from skipline.report.notebook import ShownWithPlot
-from skipline.report.outputs import write_history
+from skipline.reporting.fields import Units
+from skipline.reporting.notebook import ShownWithPlot
+from skipline.reporting.outputs import write_history
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +76,7 @@ class Trajectory(ShownWithPlot, _Figures):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """The history against time. `units` is "si" or "us"."""
-        from skipline.report.plots.optimum import optimum_figure
+        from skipline.reporting.plots.optimum import optimum_figure
 
         return optimum_figure(self._title, self._columns, {}, {}, Units.named(units))
 
@@ -94,7 +94,7 @@ class Trajectory(ShownWithPlot, _Figures):
 
     def save_track(self, path: str | Path) -> None:
         """Write the path over the planet as GeoJSON or KML, by the file's suffix."""
-        from skipline.report.maps import line, write_map
+        from skipline.reporting.maps import line, write_map
 
         if not set(_TRACK) <= self._columns.keys():
             raise InputError("this path lies in a plane, so it has no track; a banked capsule's has")

@@ -10,7 +10,7 @@ from guidance.runtime.wording import quote
 from skipline.cli.options import JsonOption, UnitsOption, parse_settings
 from skipline.cli.screen import print_columns, print_fields, print_json
 from skipline.readers.units import LENGTH
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 
 PROFILE_STEP_M = 20e3
 PROFILE_TOP_M = 140e3

@@ -19,7 +19,7 @@ from skipline.cli.options import (
 from skipline.cli.screen import print_fields, print_json, print_table
 from skipline.cli.studies import EntriesOption, OptimalOption, SeedOption, StoredScenarioArgument, parse_count
 from skipline.cli.terminal import showing_progress
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 
 _LAW_HELP = (
     "A shipped law or a law file (add :fixed to stop it adapting), predictor-corrector, linear-feedback "
@@ -49,7 +49,7 @@ def compare(
 ) -> None:
     """Fly several laws through the same cases; write a table and a page."""
     from skipline.api import comparison_folder as folder
-    from skipline.report import comparison_tables as tables
+    from skipline.reporting import comparison_tables as tables
 
     with showing_progress() as progress:
         comparison = skipline.compare(

@@ -18,7 +18,7 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_result
 from skipline.cli.terminal import showing_progress
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 
 _IN_THE_ERROR = ("shortfall", "advice")
 

@@ -9,8 +9,8 @@ import skipline
 from skipline.cli.options import JsonOption, PlotOption, SetOption, UnitsOption, WorkersOption, parse_settings
 from skipline.cli.screen import print_fields, print_json, print_table
 from skipline.cli.terminal import showing_progress
-from skipline.report.fields import Units, describe
-from skipline.report.plots.files import check_outputs
+from skipline.reporting.fields import Units, describe
+from skipline.reporting.plots.files import check_outputs
 
 _SHOWN_STEPS = 9
 _SHARES = {

@@ -18,8 +18,8 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_columns, print_json, print_table
 from skipline.cli.terminal import printable, showing_progress
-from skipline.report.fields import Units, describe
-from skipline.report.plots.files import check_outputs
+from skipline.reporting.fields import Units, describe
+from skipline.reporting.plots.files import check_outputs
 
 if TYPE_CHECKING:
     from skipline.api.sweep_result import Sweep

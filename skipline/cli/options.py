@@ -12,7 +12,7 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.files import check_apart, check_writable
 from guidance.runtime.wording import quote
 from skipline.readers.units import is_everyday_unit
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 
 DEFAULT_SCENARIO = "lunar-return"
 _TAKE_UNITS = ("--set", "--at", "--from", "--to", "--step")
@@ -65,7 +65,7 @@ SchedulerOption = Annotated[
 def check_flight_outputs(history: Path | None, track: Path | None) -> None:
     check_writable(history)
     if track:
-        from skipline.report.maps import check_map_path
+        from skipline.reporting.maps import check_map_path
 
         check_map_path(track)
     check_apart(history=history, track=track)

@@ -24,7 +24,7 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_result, print_trajectory
 from skipline.cli.terminal import showing_progress
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 
 
 def corridor(

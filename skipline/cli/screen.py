@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from skipline.cli.terminal import printable
-from skipline.report.fields import Units, describe, format_fields
-from skipline.report.outputs import to_json
+from skipline.reporting.fields import Units, describe, format_fields
+from skipline.reporting.outputs import to_json
 
 if TYPE_CHECKING:
     from skipline.api.trajectory import Trajectory

@@ -18,8 +18,8 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_result, print_trajectory
 from skipline.cli.terminal import showing_progress
-from skipline.report.fields import Units
-from skipline.report.plots.files import check_outputs
+from skipline.reporting.fields import Units
+from skipline.reporting.plots.files import check_outputs
 
 
 def solve(

@@ -24,7 +24,7 @@ from skipline.cli.options import (
 )
 from skipline.cli.screen import print_fields, print_json, print_result, print_table
 from skipline.cli.terminal import showing_progress
-from skipline.report.fields import Units
+from skipline.reporting.fields import Units
 
 if TYPE_CHECKING:
     from skipline.api.study import Study
@@ -138,7 +138,7 @@ def parse_count(text: str | None) -> Any:
 def _print_study(study: "Study", as_json: bool, units: Units) -> None:
     from sim.study.folder import TABLE
     from skipline.api.study_inputs import PAGE_FILE
-    from skipline.report import study_tables as tables
+    from skipline.reporting import study_tables as tables
 
     summary = study.summary
     files = {"table": study.folder / TABLE, "report": study.folder / PAGE_FILE}

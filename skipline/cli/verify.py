@@ -8,7 +8,7 @@ import typer
 from guidance.runtime.errors import ComputationError, InputError
 from skipline.cli.screen import print_json, print_table
 from skipline.cli.terminal import showing_progress
-from skipline.verify import run, tables
+from skipline.verification import run, tables
 
 _GROUPS_HELP = f"By default all of: {', '.join(group.name for group in run.GROUPS)}."
 

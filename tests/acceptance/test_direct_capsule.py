@@ -13,8 +13,8 @@ from guidance.optimal.direct import planar_optimum as direct
 from guidance.optimal.direct.planar_optimum import first_guess, solve_direct
 from guidance.runtime.errors import ComputationError, InputError
 from skipline import Trajectory, load_scenario
-from skipline.verify.lunar_return import report_cases
-from skipline.verify.open_loop import fly_open_loop
+from skipline.verification.lunar_return import report_cases
+from skipline.verification.open_loop import fly_open_loop
 
 BTU_FT2 = 11356.53
 

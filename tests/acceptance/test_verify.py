@@ -3,7 +3,7 @@
 import pytest
 
 import skipline
-from skipline.verify.run import GROUPS
+from skipline.verification.run import GROUPS
 
 
 @pytest.mark.parametrize("group", [group.name for group in GROUPS])

@@ -18,9 +18,9 @@ from fits.report.polynomials import Polynomial, fit_polynomial, least_singular_r
 from fits.report.report_law import ReportPlan, fit_stations
 from fits.report.samples import multipliers, states_and_control
 from skipline.cli import main
-from skipline.verify import report_law
-from skipline.verify.check import judged
-from skipline.verify.lunar_return import report_cases
+from skipline.verification import report_law
+from skipline.verification.check import judged
+from skipline.verification.lunar_return import report_cases
 
 DATA = Path(__file__).parents[2] / "data" / "report"
 

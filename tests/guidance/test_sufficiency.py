@@ -13,7 +13,7 @@ from guidance.optimal.sufficiency.accessory import AccessorySystem, fan_field, r
 from guidance.optimal.sufficiency.evidence import control_curvature, examine
 from guidance.optimal.sufficiency.final_angle import ending_at
 from skipline.cli import main
-from skipline.verify.sufficiency import quadratic_system
+from skipline.verification.sufficiency import quadratic_system
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import pytest
 
 import skipline
 from guidance.onboard.banked.alternatives.plugged import Inputs
-from sim.banked.model import MISS
+from sim.banked.landing import MISS
 from sim.comparison.tuning import TUNING_SEED
 from sim.goal import Goal
 from sim.sampling import Sampler

@@ -16,7 +16,7 @@ from skipline.cli.app import run
 from skipline.cli.options import parse_settings
 from skipline.cli.screen import print_result
 from skipline.cli.terminal import PlainProgress, showing_progress
-from skipline.report.outputs import write_history
+from skipline.reporting.outputs import write_history
 
 
 @pytest.mark.parametrize(

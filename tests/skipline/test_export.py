@@ -20,7 +20,7 @@ from guidance.model.forces import Forces
 from guidance.model.planar.state import State
 from guidance.onboard.planar.navigator import Reading
 from skipline.cli import main
-from skipline.export import literals
+from skipline.exporter import literals
 from skipline.vehicles.planar.bench import PythonComputer, fly_on_bench
 
 ROOT = Path(__file__).parents[2]

@@ -12,10 +12,10 @@ from skipline.cli import main
 from skipline.readers.entries import read_entries
 from skipline.scenario import KINDS
 from skipline.scenario.problems.reference import key_reference
-from skipline.verify import textbook
-from skipline.verify.check import Check
-from skipline.verify.lunar_return import CASES_FILE
-from skipline.verify.run import GROUPS
+from skipline.verification import textbook
+from skipline.verification.check import Check
+from skipline.verification.lunar_return import CASES_FILE
+from skipline.verification.run import GROUPS
 
 DOCS = Path(__file__).parents[2] / "docs" / "reference"
 

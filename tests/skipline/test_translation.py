@@ -10,8 +10,8 @@ import pytest
 from benchmarks.c_flights import gcc
 from guidance.compiled.elementary import sincos
 from guidance.compiled.lanes import clamp, where
-from skipline.export.translate.kinds import REAL, Untranslatable, declaration
-from skipline.export.translate.program import Program
+from skipline.exporter.translate.kinds import REAL, Untranslatable, declaration
+from skipline.exporter.translate.program import Program
 
 _GAIN = -0.5
 

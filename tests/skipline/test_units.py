@@ -19,7 +19,7 @@ from skipline.readers.units import (
     PERCENT,
     SPEED,
 )
-from skipline.report.fields import describe, format_fields
+from skipline.reporting.fields import describe, format_fields
 
 
 def test_listed_factors_agree_with_pint():

@@ -8,10 +8,7 @@ from typing import Any, NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log, sincos
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import larger
 from guidance.model.air import Air, log_density
-
-_SHARES = (0.6, 0.25, 0.15)  # of the progress: range flown, speed lost, and the fall of ln(speed)
 
 
 class Track(NamedTuple):
@@ -24,31 +21,6 @@ class Track(NamedTuple):
     air: Air
     log_drag_m2_kg: Air  # ln(CD S / 2m), as a spline in ln(speed)
     lift_to_drag: Air  # likewise
-
-
-class Course(NamedTuple):
-    """Progress runs from 0 at the nominal entry to 1 at the target, and rises even while the speed does."""
-
-    range_m: float
-    entry_speed_m_s: float
-    per_m: float
-    per_m_s: float
-    per_log_speed: float
-
-
-def course_between(range_m: float, entry_speed_m_s: float, end_speed_m_s: float) -> Course:
-    spans = range_m, entry_speed_m_s - end_speed_m_s, float(log(entry_speed_m_s / end_speed_m_s))
-    return Course(
-        range_m, entry_speed_m_s, *(share / span for share, span in zip(_SHARES, spans, strict=True))
-    )
-
-
-@formula
-def course_from(nominal: Course, range_m: Real) -> Course:
-    """For an entry at another range. One that is almost over the site, or past it, counts as a short one."""
-    range_m = larger(range_m, 0.1 * nominal.range_m)
-    per_m = nominal.per_m * nominal.range_m / range_m
-    return Course(range_m, nominal.entry_speed_m_s, per_m, nominal.per_m_s, nominal.per_log_speed)
 
 
 class Glide(NamedTuple):
@@ -103,23 +75,4 @@ def moved(state: Glide, rates: Any, length: Real) -> Glide:
         state.altitude_m + length * rates.altitude_m,
         state.speed_m_s + length * rates.speed_m_s,
         state.angle_rad + length * rates.angle_rad,
-    )
-
-
-@formula
-def progress_of(course: Course, range_to_go_m: Real, speed_m_s: Real) -> Real:
-    slowed = course.per_m_s * (course.entry_speed_m_s - speed_m_s)
-    slowed += course.per_log_speed * log(course.entry_speed_m_s / speed_m_s)
-    return course.per_m * (course.range_m - range_to_go_m) + slowed
-
-
-@formula
-def range_to_go_m(course: Course, progress: Real, speed_m_s: Real) -> Real:
-    return (progress - progress_of(course, 0.0, speed_m_s)) * (-1.0 / course.per_m)
-
-
-@formula
-def progress_rate(course: Course, speed_m_s: Real, range_rate_m_s: Real, speed_rate_m_s2: Real) -> Real:
-    return (
-        course.per_m * range_rate_m_s - (course.per_m_s + course.per_log_speed / speed_m_s) * speed_rate_m_s2
     )

@@ -6,12 +6,13 @@ import math
 from typing import NamedTuple
 
 from guidance.arrays import Real
-from guidance.compiled.elementary import arctan2, exp, log, sincos
+from guidance.compiled.elementary import arctan2, exp, sincos
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import any_lane, clamp, fill, larger, where, where_each
 from guidance.compiled.precision import double, single
+from guidance.goals.goal import law_inputs, lever_m, progress_of, progress_rate
 from guidance.model.banked.roll import Roll
-from guidance.model.banked.track import Course, Glide, glide_rates, progress_of, progress_rate
+from guidance.model.banked.track import Glide, glide_rates, moved
 from guidance.model.profile import Profile, look_up
 from guidance.onboard.banked import pilot
 from guidance.onboard.banked.corrector import Command, Corrector, Plan, correct
@@ -22,10 +23,6 @@ from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.banked.senses import Beliefs, Scales, Senses, drag_altitude_m, first_scales, senses_of
 from guidance.onboard.surface import Surface, Trusted, Workspace, new_workspace, stations, surface_control
 
-LAW_INPUTS = ("log_lift_to_drag_scale", "range_to_go_m", "drag_altitude_m", "flight_path_angle_rad")
-"""The drag altitude is that at which the design model gives the sensed drag. It absorbs errors in the
-density, the mass, the drag coefficient and the navigator's own altitude."""
-
 _FARTHEST_LOG = 20.0
 _THIN_AIR_M_S2 = 0.2  # of drag; with less, an entry from further out may still be on its way to the data
 
@@ -35,7 +32,6 @@ class Loaded(NamedTuple):
 
     beliefs: Beliefs
     box: EntryBox
-    course: Course
     surface: Surface
     is_log_tangent: bool  # the surface gives ln(tan(bank / 2)), and else the bank
     trusted: Trusted
@@ -88,20 +84,19 @@ def guide(
     loaded: Loaded, navigation: Navigation, last: Memory, time_s: Real, is_first: bool, work: Workspace
 ) -> tuple[Roll, Memory]:
     """The command for the end of the next interval."""
-    track, course, interval_s = loaded.beliefs.track, loaded.course, loaded.beliefs.interval_s
+    track, goal, interval_s = loaded.beliefs.track, loaded.beliefs.goal, loaded.beliefs.interval_s
     senses = senses_of(loaded.beliefs, navigation, last.scales, time_s)
     here, lift, lift_scale = senses.here, senses.filtered.lift, senses.scales.lift_to_drag.scale
     altitude_m = drag_altitude_m(track.air, here.altitude_m, senses.scales.drag.scale)
     state = Glide(altitude_m, here.speed_m_s, here.angle_rad)
     rates, range_rate = glide_rates(track, state, senses.filtered.drag, lift * sincos(last.bank_rad)[1])
-    progress = progress_of(course, here.range_to_go_m, state.speed_m_s)
-    pace = progress_rate(course, state.speed_m_s, range_rate, rates.speed_m_s)
+    progress = progress_of(goal, here.range_to_go_m, state)
+    pace = progress_rate(goal, state, rates, range_rate)
 
     reversal = reversal_from(loaded.lateral, last.bank_rad)
-    lever_m = track.radius_m * sincos(here.range_to_go_m * (1.0 / track.radius_m))[0]
     reach_m, _ = look_up(loaded.to_go_m, progress + pace * reversal.duration_s)
     _, drift_m = look_up(loaded.to_go_m, progress)
-    closing_m_s = lever_m * lift / state.speed_m_s
+    closing_m_s = lever_m(goal, track, here.range_to_go_m) * lift / state.speed_m_s
     situation = Situation(
         progress, pace, here.site_to_right_m - drift_m, lift_scale * reach_m, lift, closing_m_s
     )
@@ -110,18 +105,16 @@ def guide(
     is_handed_over, corrected_rad = last.handed_over > 0.0, last.bank_rad
     if any_lane(is_handed_over):
         before = Command(last.bank_rad, last.steering.coming_lift_s, reversal)
-        correction = correct(loaded.fallback, track, course, senses, plan, before, is_handed_over)
+        correction = correct(loaded.fallback, track, goal, senses, plan, before, is_handed_over)
         plan, corrected_rad = correction.plan, correction.bank_rad
         situation = where_each(is_handed_over, correction.situation, situation)
     steering = steer(loaded.lateral, last.steering, situation, reversal, interval_s, is_first)
 
     lead_s = loaded.lead_s + 0.5 * (interval_s - 1.0)
-    inputs = (
-        log(lift_scale),
-        here.range_to_go_m - lead_s * range_rate,
-        state.altitude_m + lead_s * rates.altitude_m,
-        state.angle_rad + lead_s * rates.angle_rad + steering.coming_lift_s * lift / state.speed_m_s,
-    )
+    led = moved(state, rates, lead_s)
+    kick_rad = steering.coming_lift_s * lift / state.speed_m_s
+    predicted = Glide(led.altitude_m, led.speed_m_s, led.angle_rad + kick_rad)
+    inputs = law_inputs(goal, lift_scale, here.range_to_go_m - lead_s * range_rate, predicted)
     ahead = progress + lead_s * pace
     fitted, reach = surface_control(
         loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted, work

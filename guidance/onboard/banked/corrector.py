@@ -13,17 +13,9 @@ from guidance.compiled.elementary import sincos
 from guidance.compiled.jit import formula, subformula
 from guidance.compiled.lanes import absolute, any_lane, clamp, fill, larger, negate, smaller, sqrt, where
 from guidance.compiled.precision import single
-from guidance.model.banked.track import (
-    Course,
-    Glide,
-    Track,
-    airflow,
-    course_from,
-    glide_rates,
-    moved,
-    progress_of,
-    progress_rate,
-)
+from guidance.goals.goal import lever_m, progress_of, progress_rate
+from guidance.goals.site import Site, entered_from
+from guidance.model.banked.track import Glide, Track, airflow, glide_rates, moved
 from guidance.model.profile import Profile, look_up
 from guidance.onboard.banked.lateral import Reversal, Situation
 from guidance.onboard.banked.limiter import Limiter, limited_bank_rad, limited_cosine
@@ -93,7 +85,7 @@ class Point(NamedTuple):
 
 class Start(NamedTuple):
     point: Point
-    course: Course
+    site: Site
     lift_scale: Real
     per_energy: Real  # 1 / the energy that is left to lose
     per_skip_m: Real  # 1 / what is left of the skip; 0 after it
@@ -119,7 +111,7 @@ def _planned_rad(own: Corrector, track: Track, start: Start, present_rad: Real, 
     energy_left = clamp(_energy_left_j_kg(own, track, at.glide) * start.per_energy, 0.0, 1.0)
     bank_rad = own.last_offset_rad + energy_left * (early_rad - own.last_offset_rad)
     if len(own.shape_rad.cells) > 1:
-        bank_rad += look_up(own.shape_rad, progress_of(start.course, at.range_to_go_m, at.glide.speed_m_s))[0]
+        bank_rad += look_up(own.shape_rad, progress_of(start.site, at.range_to_go_m, at.glide))[0]
     return clamp(bank_rad, 0.0, math.pi)
 
 
@@ -173,10 +165,10 @@ def _predict(own: Corrector, track: Track, start: Start, present_rad: Real, is_w
         sixth_s = step_s * (1.0 / 6.0)
         at = _advanced(_advanced(at, first, sixth_s), fourth, sixth_s)
         at = _advanced(_advanced(at, second, 2.0 * sixth_s), third, 2.0 * sixth_s)
-        lever_m = track.radius_m * sincos(larger(midway.range_to_go_m, 0.0) * (1.0 / track.radius_m))[0]
-        reach_m += where(going, step_s * lever_m * sideways / midway.glide.speed_m_s, 0.0)
-        drift_m += where(going, step_s * lever_m * track.side_turning_rad_s, 0.0)
-        is_hopeless = at.range_to_go_m < -_HOPELESS_SHARE * start.course.range_m
+        arm_m = lever_m(start.site, track, larger(midway.range_to_go_m, 0.0))
+        reach_m += where(going, step_s * arm_m * sideways / midway.glide.speed_m_s, 0.0)
+        drift_m += where(going, step_s * arm_m * track.side_turning_rad_s, 0.0)
+        is_hopeless = at.range_to_go_m < -_HOPELESS_SHARE * start.site.range_m
         is_slow = absolute(at.glide.speed_m_s - own.end_speed_m_s) < 0.002 * own.end_speed_m_s
         going = going & negate(is_hopeless | is_slow) & (at.glide.speed_m_s > 0.0)
     return Prediction(at.range_to_go_m, reach_m, drift_m)
@@ -200,9 +192,7 @@ def _corrected_rad(
 
 
 @formula
-def _start_of(
-    own: Corrector, track: Track, course: Course, senses: Senses, last: Command
-) -> tuple[Start, Point]:
+def _start_of(own: Corrector, track: Track, site: Site, senses: Senses, last: Command) -> tuple[Start, Point]:
     """The state at which the command will take hold, with a reversal's kick; and its present rate."""
     here, forces = senses.here, senses.filtered
     altitude_m = drag_altitude_m(track.air, here.altitude_m, senses.scales.drag.scale)
@@ -214,17 +204,17 @@ def _start_of(
     is_skipping = point.range_to_go_m > _SKIP_OVER * own.skip_end_m
     per_skip_m = where(is_skipping, 1.0 / (point.range_to_go_m - own.skip_end_m), 0.0)
     per_energy = 1.0 / larger(_energy_left_j_kg(own, track, point.glide), 1.0)
-    start = Start(point, course, senses.scales.lift_to_drag.scale, per_energy, per_skip_m)
+    start = Start(point, site, senses.scales.lift_to_drag.scale, per_energy, per_skip_m)
     return start, rate
 
 
 @subformula
 def correct(
-    own: Corrector, track: Track, nominal: Course, senses: Senses, plan: Plan, last: Command, is_wanted: Real
+    own: Corrector, track: Track, nominal: Site, senses: Senses, plan: Plan, last: Command, is_wanted: Real
 ) -> Correction:
     """At most four predictions of `_MOST_STEPS` steps each."""
-    here, lift, course = senses.here, senses.filtered.lift, course_from(nominal, plan.entry_range_m)
-    start, rate = _start_of(own, track, course, senses, last)
+    here, lift, site = senses.here, senses.filtered.lift, entered_from(nominal, plan.entry_range_m)
+    start, rate = _start_of(own, track, site, senses, last)
     is_running = is_wanted & (start.point.glide.speed_m_s > own.end_speed_m_s)
     ahead = _predict(own, track, start, plan.offset_rad, is_running)
     is_off = is_running & (absolute(ahead.short_m) > own.close_enough_m)
@@ -233,11 +223,11 @@ def correct(
     bank_rad = _planned_rad(own, track, start, offset_rad, start.point)
     bank_rad = limited_bank_rad(own.limiter, track, senses, bank_rad, last.bank_rad)
 
-    lever_m = track.radius_m * sincos(here.range_to_go_m * (1.0 / track.radius_m))[0]
-    closing_m_s = lever_m * lift / here.speed_m_s
+    state = Glide(here.altitude_m, here.speed_m_s, here.angle_rad)
+    closing_m_s = lever_m(site, track, here.range_to_go_m) * lift / here.speed_m_s
     situation = Situation(
-        progress_of(course, here.range_to_go_m, here.speed_m_s),
-        progress_rate(course, here.speed_m_s, -rate.range_to_go_m, rate.glide.speed_m_s),
+        progress_of(site, here.range_to_go_m, state),
+        progress_rate(site, state, rate.glide, -rate.range_to_go_m),
         here.site_to_right_m - ahead.drift_m,
         larger(ahead.reach_m - closing_m_s * last.reversal.sine * last.reversal.duration_s, 0.0),
         lift,

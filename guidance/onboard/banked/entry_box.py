@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from guidance.arrays import Real
 from guidance.compiled.jit import formula
-from guidance.compiled.lanes import larger
-from guidance.model.banked.bearings import bearings
+from guidance.compiled.lanes import fill, larger
+from guidance.goals.goal import bearings_to
 from guidance.model.planet import with_spin
 from guidance.model.vectors import Vec
 from guidance.onboard.banked.senses import Beliefs
@@ -31,7 +31,8 @@ def _widths_outside(value: Real, lowest: float, highest: float) -> Real:
 def misfit(beliefs: Beliefs, box: EntryBox, position: Vec, inertial_velocity: Vec) -> Real:
     """Zero for an entry inside the box."""
     velocity = with_spin(-beliefs.planet.spin_rad_s, position, inertial_velocity)
-    entry = bearings(beliefs.planet, beliefs.track.radius_m, beliefs.site, position, velocity)
+    at_entry_s = fill(position.x, 0.0)
+    entry = bearings_to(beliefs.goal, beliefs.planet, beliefs.track.radius_m, position, velocity, at_entry_s)
     by_angle = _widths_outside(entry.angle_rad, box.steepest_rad, box.shallowest_rad)
     by_range = _widths_outside(entry.range_to_go_m, box.shortest_m, box.longest_m)
     return by_angle + by_range + _widths_outside(entry.site_to_right_m, box.leftmost_m, box.rightmost_m)

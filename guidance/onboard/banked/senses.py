@@ -1,18 +1,19 @@
-"""What a guided pilot starts its cycle from: the way to the site, and the air against the design model."""
+"""What a guided pilot starts its cycle from: the way to the goal, and the air against the design model."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from guidance.arrays import Real
-from guidance.compiled.elementary import log, sincos
+from guidance.compiled.elementary import log
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, fill, larger, smaller, sqrt
 from guidance.compiled.precision import single
+from guidance.goals.goal import bearings_to
 from guidance.model.air import Air, log_density, log_density_with_slopes
-from guidance.model.banked.bearings import Bearings, bearings
+from guidance.model.banked.bearings import Bearings
 from guidance.model.banked.track import Track, airflow
 from guidance.model.forces import Forces
 from guidance.model.planet import Ellipsoid, with_spin
-from guidance.model.vectors import Vec, dot, turned_about_z
+from guidance.model.vectors import dot
 from guidance.onboard.banked.navigator import Navigation
 from guidance.onboard.estimator import (
     Estimate,
@@ -30,7 +31,7 @@ class Beliefs(NamedTuple):
 
     planet: Ellipsoid
     track: Track
-    site: Vec  # its vertical, in the planet's axes
+    goal: Any  # one of guidance/goals/
     drag_filter: FilterTuning
     lift_to_drag_filter: FilterTuning
     interval_s: float
@@ -62,9 +63,9 @@ def senses_of(beliefs: Beliefs, navigation: Navigation, last: Scales, time_s: Re
     """Drag is taken to lie against the navigator's own velocity over the ground. Lanes are single."""
     spin, force, interval_s = beliefs.planet.spin_rad_s, single(navigation.sensed), beliefs.interval_s
     velocity = with_spin(-spin, navigation.position, navigation.velocity)
-    turned = turned_about_z(beliefs.site, *sincos(spin * time_s))
-    site = Vec(turned.x, turned.y, fill(time_s, turned.z))
-    here = bearings(beliefs.planet, beliefs.track.radius_m, site, navigation.position, velocity)
+    here = bearings_to(
+        beliefs.goal, beliefs.planet, beliefs.track.radius_m, navigation.position, velocity, time_s
+    )
     against = -dot(force, single(velocity)) / here.speed_m_s
     sensed = Forces(sqrt(larger(dot(force, force) - against * against, 0.0)), against)
 

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Columns, Floats
+from guidance.goals.site import range_to_go_m
 from guidance.model.atmosphere import Atmosphere
-from guidance.model.banked.track import airflow, range_to_go_m
+from guidance.model.banked.track import airflow
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.banked.solver import Aim, Arc, soft_optimum
 from guidance.optimal.banked.stage import STEPS, Problem
@@ -129,12 +130,12 @@ def _chain(nominal: Arc, plan: CorridorPlan, number: int) -> tuple[float, list[C
 
 
 def _kicked(problem: Problem, path: Path, node: int, kicks: Kicks, random: np.random.Generator) -> Floats:
-    state, course = path.states[node], problem.course
+    state, site = path.states[node], problem.goal
     lift = airflow(problem.track, state[ALTITUDE], state[SPEED], math.exp(state[LOG_LIFT])).lift_m_s2
-    range_m = math.hypot(kicks.range_share * range_to_go_m(course, node / STEPS, state[SPEED]), kicks.range_m)
+    range_m = math.hypot(kicks.range_share * range_to_go_m(site, node / STEPS, state[SPEED]), kicks.range_m)
     sigmas = np.empty_like(state)
     sigmas[ALTITUDE], sigmas[LOG_LIFT] = kicks.altitude_m, kicks.log_lift
-    sigmas[SPEED] = range_m * course.per_m / (course.per_m_s + course.per_log_speed / state[SPEED])
+    sigmas[SPEED] = range_m * site.per_m / (site.per_m_s + site.per_log_speed / state[SPEED])
     sigmas[ANGLE] = math.hypot(kicks.lift_s * lift / state[SPEED], kicks.angle_rad)
     return np.asarray(state + sigmas * np.clip(random.standard_normal(len(state)), -2.5, 2.5))
 
@@ -153,14 +154,14 @@ def _resolved(problem: Problem, old: Path, node: int, start: Floats) -> Path | N
 
 def _columns(problem: Problem, path: Path, first: int, last: int) -> Columns:
     """Gradients are at constant progress, where the range to go stands in for the speed."""
-    course, nodes = problem.course, np.arange(first, last + 1)
+    site, nodes = problem.goal, np.arange(first, last + 1)
     states, cotangent, cross = path.states[nodes], path.wanted_cotangent[nodes], path.cross[nodes]
     sine, sideways, curvature = 1 / np.hypot(1, cotangent), path.sideways[nodes], path.curvature[nodes]
     slopes_deg = np.degrees(cross * (sine**2 / (sideways + curvature * sine**3))[:, None])
     to_go_m, next_to_go_m = (
-        range_to_go_m(course, at / STEPS, path.states[at, SPEED]) for at in (nodes, nodes + 1)
+        range_to_go_m(site, at / STEPS, path.states[at, SPEED]) for at in (nodes, nodes + 1)
     )
-    speed_per_m = -course.per_m / (course.per_m_s + course.per_log_speed / states[:, SPEED])
+    speed_per_m = -site.per_m / (site.per_m_s + site.per_log_speed / states[:, SPEED])
     bending_j_m2 = (sideways / sine + curvature * sine**2) / problem.prices.per_j_m2
     columns = {
         "log_lift_to_drag_scale": states[:, LOG_LIFT],

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from guidance.arrays import Columns, Floats
+from guidance.goals.site import range_to_go_m
 from guidance.model.banked.bearings import detour_m
-from guidance.model.banked.track import range_to_go_m
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.banked.reach import drifts_m, offset_to_make_m
@@ -18,7 +18,7 @@ from guidance.optimal.banked.sweeps import ALTITUDE, ANGLE, HEAT, HEAT_RATE, LOA
 def history_of(mission: Mission, arc: Arc, first_side: float = 1.0) -> Columns:
     """A row for each node; a bank holds until the next. The track is to first order in the turn."""
     states, marks, radius_m = arc.path.states, arc.path.marks[:STEPS], mission.track.radius_m
-    to_go_m = range_to_go_m(mission.course, np.arange(STEPS + 1) / STEPS, states[:, SPEED])
+    to_go_m = range_to_go_m(mission.goal, np.arange(STEPS + 1) / STEPS, states[:, SPEED])
     sides = _sides(marks[:, REACH], first_side * offset_to_make_m(mission, arc)) * first_side
     turned_at_m = (to_go_m[:-1] + to_go_m[1:]) / 2
     levers = np.sin(np.maximum(turned_at_m - to_go_m[:, None], 0.0) / radius_m)

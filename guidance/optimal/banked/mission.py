@@ -8,21 +8,13 @@ from typing import Self
 import numpy as np
 
 from guidance.arrays import Floats, Real
+from guidance.goals.goal import progress_of, progress_rate
+from guidance.goals.site import Site
 from guidance.model.air import Air
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.banked.bearings import Bearings, bearings, degrees_of, vertical_at
 from guidance.model.banked.roll import RollLimits
-from guidance.model.banked.track import (
-    Course,
-    Glide,
-    Track,
-    airflow,
-    course_between,
-    glide_rates,
-    moved,
-    progress_of,
-    progress_rate,
-)
+from guidance.model.banked.track import Glide, Track, airflow, glide_rates, moved
 from guidance.model.geodesy import position_of
 from guidance.model.heating import Heating
 from guidance.model.planet import Ellipsoid, altitude_and_up, free_fall
@@ -79,7 +71,7 @@ class Mission:
         return float(self.entry.range_to_go_m % (math.tau * self.track.radius_m))
 
     @cached_property
-    def course(self) -> Course:
+    def goal(self) -> Site:
         range_m, speed = self.range_m, float(self.entry.speed_m_s)
         if not 0 < range_m < FURTHEST_RAD * self.track.radius_m:
             raise InputError(
@@ -89,14 +81,14 @@ class Mission:
             )
         if speed < 2 * self.end_speed_m_s:
             raise InputError("target.speed must be under half the entry's, or there is nothing to guide")
-        return course_between(range_m + self.lead_in_m, speed, self.end_speed_m_s)
+        return Site.ahead(self.site, range_m + self.lead_in_m, speed, self.end_speed_m_s)
 
     def at_first_node(self, state: Glide, range_to_go_m: Real) -> Glide:
         """Entries slid along their paths, above the air, to where the progress is 0."""
         for steps_left in range(_SLIDE_STEPS, 0, -1):
             rates, range_rate = glide_rates(self.track, state, 0.0, 0.0)
-            pace = progress_rate(self.course, state.speed_m_s, range_rate, rates.speed_m_s)
-            step_s = -progress_of(self.course, range_to_go_m, state.speed_m_s) / (pace * steps_left)
+            pace = progress_rate(self.goal, state, rates, range_rate)
+            step_s = -progress_of(self.goal, range_to_go_m, state) / (pace * steps_left)
             rates, range_rate = glide_rates(self.track, moved(state, rates, 0.5 * step_s), 0.0, 0.0)
             state, range_to_go_m = moved(state, rates, step_s), range_to_go_m - step_s * range_rate
         return state

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Floats
-from guidance.model.banked.track import Course, course_between, range_to_go_m
+from guidance.goals.site import Site, range_to_go_m
 from guidance.optimal.banked.mission import FURTHEST_RAD, Mission
 from guidance.optimal.banked.solver import (
     NEARLY,
@@ -47,8 +47,8 @@ class Slice(NamedTuple):
 
 def drifts_m(arc: Arc) -> Floats:
     """What each step adds to the end's offset to the right, by the planet's spin."""
-    track, course = arc.problem.track, arc.problem.course
-    to_go_m = range_to_go_m(course, np.arange(STEPS + 1) / STEPS, arc.path.states[:, SPEED])
+    track, site = arc.problem.track, arc.problem.goal
+    to_go_m = range_to_go_m(site, np.arange(STEPS + 1) / STEPS, arc.path.states[:, SPEED])
     lever_m = track.radius_m * np.sin(np.maximum(to_go_m, 0.0) / track.radius_m)
     return np.asarray(lever_m * track.side_turning_rad_s * arc.path.marks[:, TIME])
 
@@ -152,14 +152,14 @@ def _lever_m(mission: Mission, range_m: float) -> float:
     return min(range_m, 0.3 * mission.track.radius_m)
 
 
-def _course_to(mission: Mission, range_m: float) -> Course:
-    return course_between(float(range_m), float(mission.entry.speed_m_s), mission.end_speed_m_s)
+def _site_at(mission: Mission, range_m: float) -> Site:
+    return Site.ahead(mission.site, float(range_m), float(mission.entry.speed_m_s), mission.end_speed_m_s)
 
 
 def _arc_to(mission: Mission, range_m: float, reach_price: float = 0.0) -> Arc | None:
-    course = _course_to(mission, range_m)
+    site = _site_at(mission, range_m)
     try:
-        arc = rough_optimum(mission, course, reach_price / _lever_m(mission, range_m))
+        arc = rough_optimum(mission, site, reach_price / _lever_m(mission, range_m))
     except ComputationError:
         return None
     return arc if arc.holds(NEARLY) else None
@@ -195,7 +195,7 @@ def footprint_slices(mission: Mission, count: int, progress: Progress = silent) 
         tries = (_arc_to(mission, range_m, price) for price in (_REACH_PRICES[-1], _REACH_PRICES[-3], 0.0))
         arcs = [next(filter(None, tries), None)]
         with suppress(ComputationError):  # a long skip has many local optima, so go on from the last too
-            arcs += [stretched(last, _course_to(mission, range_m))] if last else []
+            arcs += [stretched(last, _site_at(mission, range_m))] if last else []
         if held := [arc for arc in arcs if arc and arc.holds(NEARLY)]:
             last = arc = max(held, key=reach_m)
             drift_m = float(drifts_m(arc).sum())

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from guidance.arrays import Floats
-from guidance.model.banked.track import Course, Glide, range_to_go_m
+from guidance.goals.goal import end_miss_m
+from guidance.goals.site import Site
+from guidance.model.banked.track import Glide
 from guidance.optimal.banked.mission import Mission
 from guidance.optimal.banked.stage import END_ALTITUDE_SCALE_M, STEPS, Prices, Problem, Shifts
-from guidance.optimal.banked.sweeps import ALTITUDE, HEAT, HEAT_RATE, LOAD, SPEED, Path, optimise
+from guidance.optimal.banked.sweeps import ALTITUDE, ANGLE, HEAT, HEAT_RATE, LOAD, SPEED, Path, optimise
 from guidance.runtime.errors import ComputationError
 from guidance.runtime.stopping import stop_if_asked
 
@@ -64,7 +66,8 @@ class Arc:
     @property
     def miss_m(self) -> float:
         """Positive short."""
-        return float(range_to_go_m(self.problem.course, 1.0, self.path.states[-1, SPEED]))
+        end = Glide(*self.path.states[-1, [ALTITUDE, SPEED, ANGLE]])
+        return float(end_miss_m(self.problem.goal, self.problem.track, end))
 
     @property
     def heat_per_m(self) -> float:
@@ -92,15 +95,15 @@ def start_of(mission: Mission) -> Floats:
     return np.array([*(mission.at_first_node(state, mission.range_m) if mission.lead_in_m else state), 0.0])
 
 
-def soft_optimum(mission: Mission, aim: Aim, course: Course | None = None) -> Arc:
-    """With the end and the limits as penalties. `course` may put the target at another range."""
-    course, start = course or mission.course, start_of(mission)
-    loose = Aim(_FIRST_MARGIN, 0.2 * course.range_m, 0.05, 0.1)
+def soft_optimum(mission: Mission, aim: Aim, goal: Site | None = None) -> Arc:
+    """With the end and the limits as penalties. `goal` may put the target at another range."""
+    goal, start = goal or mission.goal, start_of(mission)
+    loose = Aim(_FIRST_MARGIN, 0.2 * goal.range_m, 0.05, 0.1)
     load, heat_rate, lowest_m = map(float, (mission.load_m_s2, mission.heat_rate_w_m2, mission.lowest_end_m))
     prices = Prices(
         0.0, 0.0, 0.0, loose.miss_m, load, heat_rate, lowest_m, loose.excess_weight, loose.softness
     )
-    problem = Problem(mission.track, mission.heating, course, prices, _no_shifts())
+    problem = Problem(mission.track, mission.heating, goal, prices, _no_shifts())
     path = _constant_bank(problem, start)
     heat_j_m2 = max(float(path.marks[:, HEAT].sum()), 1.0)
     arc = Arc(problem._replace(prices=prices._replace(per_j_m2=1 / heat_j_m2)), path)
@@ -133,15 +136,15 @@ def improved(
     return Arc(problem, path)
 
 
-def rough_optimum(mission: Mission, course: Course, per_sideways_m: float = 0.0, rounds: int = 12) -> Arc:
+def rough_optimum(mission: Mission, goal: Site, per_sideways_m: float = 0.0, rounds: int = 12) -> Arc:
     """With a little margin left, which is enough to tell what can be reached."""
-    aim = _rough_aim(course)._replace(per_sideways_m=per_sideways_m)
-    return _held(soft_optimum(mission, aim, course), Effort(rounds, 25, 5.0))
+    aim = _rough_aim(goal)._replace(per_sideways_m=per_sideways_m)
+    return _held(soft_optimum(mission, aim, goal), Effort(rounds, 25, 5.0))
 
 
 def least_heat(mission: Mission, effort: Effort = THOROUGH) -> Arc:
     """With no reward for margin, and the end and the limits exact if `holds` says so."""
-    rough, arc = _rough_aim(mission.course), rough_optimum(mission, mission.course, rounds=3)
+    rough, arc = _rough_aim(mission.goal), rough_optimum(mission, mission.goal, rounds=3)
     return _held(continued(arc, rough, rough._replace(margin=LEAST_MARGIN), effort.sweeps), effort)
 
 
@@ -150,15 +153,15 @@ def repriced(arc: Arc, per_sideways_m: float, effort: Effort) -> Arc:
     return _held(improved(arc, problem, 3 * effort.sweeps, TOLERANCE), effort)
 
 
-def stretched(arc: Arc, course: Course) -> Arc:
+def stretched(arc: Arc, site: Site) -> Arc:
     """The optimum with the same prices at another range, by continuation."""
-    for between in np.geomspace(arc.problem.course, course, _STRETCH_STEPS + 1)[1:]:
-        arc = improved(arc, arc.problem._replace(course=Course(*between.tolist())), 25, 1e-5)
+    for weights in np.geomspace(arc.problem.goal[1:], site[1:], _STRETCH_STEPS + 1)[1:]:
+        arc = improved(arc, arc.problem._replace(goal=Site(site.vertical, *weights.tolist())), 25, 1e-5)
     return _held(arc, Effort(12, 25, 5.0))
 
 
-def _rough_aim(course: Course) -> Aim:
-    return Aim(0.05, _EXACT_MISS_SHARE * course.range_m, **_EXACT)
+def _rough_aim(goal: Site) -> Aim:
+    return Aim(0.05, _EXACT_MISS_SHARE * goal.range_m, **_EXACT)
 
 
 def _held(arc: Arc, effort: Effort) -> Arc:

@@ -36,7 +36,7 @@ _ROLL_PRICE = (
 def spatial_optimum(mission: Mission, four_state: Arc) -> tuple[ControlSolution, Columns]:
     """The better of two local optima: from the four-state path, banked first to one side or the other."""
     physics, prices, found = SpatialPhysics(mission), four_state.problem.prices, []
-    smooth = rough_optimum(mission, mission.course, prices.per_sideways_m)
+    smooth = rough_optimum(mission, mission.goal, prices.per_sideways_m)
     for first_side in (1.0, -1.0):
         guess = history_of(mission, smooth, first_side)
         problem = _problem(physics, guess, prices.lowest_end_m)

@@ -5,22 +5,14 @@ margin x the integral of (1 - sin bank) D / v dt, which pays for keeping lift in
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from guidance.arrays import Floats, Real
-from guidance.compiled.elementary import exp, log, sincos
+from guidance.compiled.elementary import exp, log
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, fill, larger, smaller, sqrt, where
-from guidance.model.banked.track import (
-    Course,
-    Glide,
-    Track,
-    airflow,
-    glide_rates,
-    moved,
-    progress_rate,
-    range_to_go_m,
-)
+from guidance.goals.goal import end_miss_m, lever_m, progress_rate, range_left_m
+from guidance.model.banked.track import Glide, Track, airflow, glide_rates, moved
 from guidance.model.heating import Heating, heat_rates
 from guidance.model.stepping import runge_kutta_mean
 
@@ -52,7 +44,7 @@ class Shifts(NamedTuple):
 class Problem(NamedTuple):
     track: Track
     heating: Heating
-    course: Course
+    goal: Any  # one of guidance/goals/
     prices: Prices
     shifts: Shifts
 
@@ -82,11 +74,9 @@ def _slopes(problem: Problem, progress: float, state: Glide, lift_scale: Real, c
     track, speed = problem.track, state.speed_m_s
     flow = airflow(track, state.altitude_m, speed, lift_scale)
     rates, range_rate = glide_rates(track, state, flow.drag_m_s2, flow.lift_m_s2 * cos_bank)
-    pace = progress_rate(problem.course, speed, range_rate, rates.speed_m_s)
+    pace = progress_rate(problem.goal, state, rates, range_rate)
     time_s = where(pace > 0.0, 1.0 / pace, math.nan)
-    lever_m = (
-        track.radius_m * sincos(range_to_go_m(problem.course, progress, speed) * (1.0 / track.radius_m))[0]
-    )
+    arm_m = lever_m(problem.goal, track, range_left_m(problem.goal, progress, state))
     return Slopes(
         altitude_m=rates.altitude_m * time_s,
         speed_m_s=rates.speed_m_s * time_s,
@@ -94,7 +84,7 @@ def _slopes(problem: Problem, progress: float, state: Glide, lift_scale: Real, c
         time_s=time_s,
         heat_j_m2=heat_rates(problem.heating, speed, flow.log_density, flow.root_density)[0] * time_s,
         reserve=flow.drag_m_s2 / speed * time_s,
-        reach_m=larger(lever_m, 0.0) * flow.lift_m_s2 / larger(range_rate, 0.2 * speed) * time_s,
+        reach_m=larger(arm_m, 0.0) * flow.lift_m_s2 / larger(range_rate, 0.2 * speed) * time_s,
     )
 
 
@@ -146,7 +136,7 @@ END_ALTITUDE_SCALE_M = 10e3  # what an end below the lowest altitude is a share 
 @formula
 def _end_cost(problem: Problem, end: Glide) -> Real:
     prices, miss_shift, altitude_shift = problem.prices, problem.shifts.end[0], problem.shifts.end[1]
-    miss = (range_to_go_m(problem.course, 1.0, end.speed_m_s) + miss_shift) * (1.0 / prices.miss_m)
+    miss = (end_miss_m(problem.goal, problem.track, end) + miss_shift) * (1.0 / prices.miss_m)
     low = fill(miss, 0.0)
     if prices.lowest_end_m > -math.inf:
         low = softened(

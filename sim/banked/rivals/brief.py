@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fits.banked.onboard_model import filters_of
 from fits.banked.safeguards import NO_LIMIT_M_S2, LimiterKnobs, Safeguards
+from guidance.goals.site import Site
 from guidance.model.banked.track import airflow
 from guidance.onboard.banked.limiter import Limiter
 from guidance.onboard.banked.senses import Beliefs
@@ -26,9 +27,10 @@ class Brief:
     interval_s: float
     adaptive: bool
 
-    def beliefs(self, knobs: Any) -> Beliefs:
+    def beliefs(self, knobs: Any, goal: Site | None = None) -> Beliefs:
         own = self.mission
-        return Beliefs(own.planet, own.track, own.site, *filters_of(knobs, self.adaptive), self.interval_s)
+        goal = goal or Site(own.site)
+        return Beliefs(own.planet, own.track, goal, *filters_of(knobs, self.adaptive), self.interval_s)
 
     @cached_property
     def safeguards(self) -> Safeguards:

@@ -96,7 +96,7 @@ def shaped_corrector(brief: Brief, knobs: CorrectorKnobs) -> Rival:
 
 def _rival(brief: Brief, knobs: CorrectorKnobs, corrector: Corrector, table_rows: int) -> Rival:
     lateral = lateral_of(knobs, brief.mission.roll_limits)
-    pilot = CorrectorPilot(brief.beliefs(knobs), brief.mission.course, lateral, corrector)
+    pilot = CorrectorPilot(brief.beliefs(knobs, brief.mission.goal), lateral, corrector)
     return Rival(CorrectorPiloting(pilot), 4 * (len(knobs) + table_rows))
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fits.law import Law
-from guidance.model.banked.track import progress_of
+from guidance.goals.goal import progress_of
 from guidance.model.planet import Ellipsoid
 from guidance.model.vectors import Vec, added
 from guidance.onboard.banked.computer import Loaded, Memory, first_memory, guide
@@ -26,18 +26,18 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.wording import quote
 from sim.banked.model import BankedModel
-from skipline.export.literals import Precision, braced, table
-from skipline.export.packed_surface import SUBSTITUTES, PackedSurface, Workspace
-from skipline.export.recorded_flight import (
+from skipline.exporter.literals import Precision, braced, table
+from skipline.exporter.packed_surface import SUBSTITUTES, PackedSurface, Workspace
+from skipline.exporter.recorded_flight import (
     LARGEST_READING_M_S2,
     broken_down,
     check_keys,
     disturbed_case,
     limit_defines,
 )
-from skipline.export.sources import FlightCode
-from skipline.export.translate.kinds import REAL, TRUTH, kind_of_data, kind_of_hint
-from skipline.export.translate.program import Program
+from skipline.exporter.sources import FlightCode
+from skipline.exporter.translate.kinds import REAL, TRUTH, kind_of_data, kind_of_hint
+from skipline.exporter.translate.program import Program
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.banked.serving import warn_if_not_served
@@ -172,7 +172,7 @@ class _Recorder(PythonComputer):
             raise broken_down()
         self.cycles.append(_Cycle(*self._last_step, self._held()))
         here = senses_of(self.loaded.beliefs, self.navigation, self.memory.scales, self.time_s).here
-        done = progress_of(self.loaded.course, here.range_to_go_m, here.speed_m_s)
+        done = progress_of(self.loaded.beliefs.goal, here.range_to_go_m, here)
         self._progress("flying the test vectors", int(np.clip(100 * done, 0, 100)), 100)
 
     def _held(self) -> _Held:

@@ -83,7 +83,7 @@ class RivalMaker:
     def brief(self) -> Brief:
         mission, guidance = self.vehicle.mission(), self.vehicle.scenario.guidance
         mission = in_smoothed_air(mission)
-        _ = mission.course  # refuses a target that cannot be aimed at
+        _ = mission.goal  # refuses a target that cannot be aimed at
         return Brief(mission, float(guidance.interval_s), guidance.adaptive)
 
     @property

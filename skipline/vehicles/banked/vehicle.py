@@ -24,8 +24,9 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.banked.events import Finish
+from sim.banked.landing import MISS, Landing
 from sim.banked.loop import LoopSettings
-from sim.banked.model import MISS, BankedModel
+from sim.banked.model import BankedModel
 from sim.banked.pilots import CellPiloting, OwnPiloting, Piloting
 from sim.banked.vehicle import World
 from sim.model import OPEN_LOOP, UNGUIDED
@@ -88,7 +89,7 @@ class BankedVehicle:
             entry=self.entry,
             convention=self.convention,
             area_over_mass_m2_kg=vehicle.reference_area_m2 / vehicle.mass_kg,
-            site=site,
+            landing=Landing(site),
             tolerance=tolerance,
             lowest_altitude_m=self._lowest_altitude_m(),
             air_altitudes_m=air.valid_altitudes_m,
@@ -118,11 +119,12 @@ class BankedVehicle:
 
     def loaded_cells(self, law: Law) -> tuple[Loaded, ...]:
         """The computer is told this scenario's site, whatever the law was designed for."""
-        guidance, site = self.scenario.guidance, self.mission().site
-        cells = (
-            model.loaded(feedback, guidance.interval_s, guidance.adaptive) for feedback, model in law.cells
-        )
-        return tuple(cell._replace(beliefs=cell.beliefs._replace(site=site)) for cell in cells)
+        guidance, vertical = self.scenario.guidance, self.mission().site
+        cells = []
+        for feedback, model in law.cells:
+            aimed = replace(model, site=model.site._replace(vertical=vertical))
+            cells.append(aimed.loaded(feedback, guidance.interval_s, guidance.adaptive))
+        return tuple(cells)
 
     def _piloting(self, law: Law | None) -> Piloting:
         if law is None:

@@ -104,7 +104,7 @@ class Verdict:
 
     def _check_envelope(self) -> None:
         mission, (_, longest_m) = self.vehicle.mission(), self.vehicle.envelope().ranges_m
-        _ = mission.course  # refuses a site that cannot be aimed at
+        _ = mission.goal  # refuses a site that cannot be aimed at
         if self.scenario.corridor.range_m and longest_m > (
             most_m := 0.8 * FURTHEST_RAD * mission.track.radius_m
         ):

@@ -20,18 +20,18 @@ from guidance.onboard.surface import progress_at
 from guidance.runtime.progress import Progress
 from sim.planar.flight import FlightSetup
 from sim.planar.inputs import planar_inputs
-from skipline.export.literals import Precision, braced, table
-from skipline.export.packed_surface import SUBSTITUTES, PackedSurface, Workspace
-from skipline.export.recorded_flight import (
+from skipline.exporter.literals import Precision, braced, table
+from skipline.exporter.packed_surface import SUBSTITUTES, PackedSurface, Workspace
+from skipline.exporter.recorded_flight import (
     LARGEST_READING_M_S2,
     broken_down,
     check_keys,
     disturbed_case,
     limit_defines,
 )
-from skipline.export.sources import FlightCode
-from skipline.export.translate.kinds import REAL, TRUTH, kind_of_data, kind_of_hint
-from skipline.export.translate.program import Program
+from skipline.exporter.sources import FlightCode
+from skipline.exporter.translate.kinds import REAL, TRUTH, kind_of_data, kind_of_hint
+from skipline.exporter.translate.program import Program
 from skipline.scenario import Scenario
 from skipline.vehicles.planar.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup

@@ -6,7 +6,6 @@ from guidance.arrays import Real
 from guidance.compiled.lanes import fill
 from guidance.compiled.precision import double, single
 from guidance.model.banked.roll import Roll
-from guidance.model.banked.track import Course
 from guidance.onboard.banked import pilot
 from guidance.onboard.banked.corrector import Command, Corrector, Plan, correct
 from guidance.onboard.banked.lateral import Lateral, Steering, first_steering, reversal_from, steer
@@ -16,7 +15,6 @@ from guidance.onboard.banked.senses import Beliefs, Scales, first_scales, senses
 
 class CorrectorPilot(NamedTuple):
     beliefs: Beliefs
-    course: Course
     lateral: Lateral
     corrector: Corrector
 
@@ -45,7 +43,7 @@ def _next_roll(
     reversal = reversal_from(own.lateral, last.bank_rad)
     before = Command(last.bank_rad, last.steering.coming_lift_s, reversal)
     plan, bank_rad, situation = correct(
-        own.corrector, track, own.course, senses, plan, before, single(cycle.running) > 0.0
+        own.corrector, track, own.beliefs.goal, senses, plan, before, single(cycle.running) > 0.0
     )
     steering = steer(own.lateral, last.steering, situation, reversal, interval_s, cycle.is_first)
     turning = (0.0 if cycle.is_first else 1.0 / interval_s) * steering.side * (bank_rad - last.bank_rad)
