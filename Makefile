@@ -52,7 +52,7 @@ laws: $(VENV)/has-skipline
 
 # Tunes the banked rivals for the built-in missions further, from their shipped settings.
 rivals: $(VENV)/has-skipline
-	$(BIN)/python -m skipline.vehicles.banked.tuned_rivals $(ARGS)
+	$(BIN)/python -m skipline.vehicles.banked.rivals $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

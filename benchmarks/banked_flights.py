@@ -12,7 +12,7 @@ from guidance.onboard.banked.computer import Loaded
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.banked.model import BankedModel
-from sim.banked.pilots import CellPiloting, OwnPiloting
+from sim.banked.pilots import CellSoftware, OwnSoftware
 from sim.sampling import Sampler
 from skipline.vehicles.kind import vehicle_of
 
@@ -25,7 +25,7 @@ def _fly_scalar(settings: LoopSettings, pilot: Loaded, cases: LaneCases, out: Ou
 
 
 @dataclass(frozen=True, eq=False)
-class _Scalar(OwnPiloting):
+class _Scalar(OwnSoftware):
     pilot: Loaded
 
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
@@ -35,8 +35,8 @@ class _Scalar(OwnPiloting):
 def measure() -> dict[str, float]:
     scenario = skipline.load_scenario("apollo-11")
     model = vehicle_of(scenario).model()
-    assert isinstance(model, BankedModel) and isinstance(model.piloting, CellPiloting)
-    scalar = replace(model, piloting=_Scalar(model.piloting.cells[0]))
+    assert isinstance(model, BankedModel) and isinstance(model.software, CellSoftware)
+    scalar = replace(model, software=_Scalar(model.software.cells[0]))
     sampler = Sampler(scenario.study_dispersions(), model.inputs, 0, _CASES)
     flown = model.fly(sampler.cases(np.arange(_CASES)))
     scalar_heat_j_m2 = scalar.fly(sampler.cases(np.arange(_SCALAR_CASES)))["heat_j_m2"]

@@ -19,7 +19,7 @@ from guidance.onboard.banked.navigator import Navigation, Reading
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.banked.model import BankedModel
-from sim.banked.pilots import Piloting
+from sim.banked.pilots import FlightSoftware
 from skipline.vehicles.banked.bench import Computer
 
 _START, _NAVIGATE, _GUIDE = range(3)
@@ -82,7 +82,7 @@ def _fly(settings: LoopSettings, own: Linked, cases: LaneCases, out: Output) -> 
 
 
 @dataclass(frozen=True, eq=False)
-class _LinkedPiloting(Piloting):
+class _LinkedSoftware(FlightSoftware):
     linked: Linked
 
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
@@ -91,7 +91,7 @@ class _LinkedPiloting(Piloting):
 
 def flying_the_export(model: BankedModel, linked: Linked) -> BankedModel:
     """The C navigates and guides; the truth and the sensors are compiled, one flight at a time."""
-    return replace(model, piloting=_LinkedPiloting(linked))
+    return replace(model, software=_LinkedSoftware(linked))
 
 
 class Shadowed(Computer):

@@ -58,7 +58,9 @@ class BankedHeyoka(Heyoka):
 def _rates(world: World, area_m2_kg: float, position: Vec, velocity: Vec) -> list[heyoka.expression]:
     planet, speed = world.planet, heyoka.sqrt(dot(velocity, velocity))
     level, slope = world.air.cells[0, :2].tolist()
-    root_density = heyoka.exp(0.5 * (level + slope * world.air.cells_per_m * _altitude_m(planet, position)))
+    root_density = heyoka.exp(
+        0.5 * (level + slope * world.air.cells_per_unit * _altitude_m(planet, position))
+    )
     drag_coefficient, _, lift_coefficient, _ = world.coefficients.cells[0].tolist()
     per_speed = area_m2_kg * root_density * root_density * speed
     aside = cross(velocity, position)

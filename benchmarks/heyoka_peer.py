@@ -86,7 +86,7 @@ class PlanarHeyoka(Heyoka):
         problem, world = setup.problem, setup.flight.world
         speed, angle, altitude, *others = heyoka.make_vars("v", "gamma", "h", "z", "q")
         level, slope = problem.atmosphere.cells[0, :2].tolist()
-        log_rho = level + slope * world.air.cells_per_m * altitude
+        log_rho = level + slope * world.air.cells_per_unit * altitude
         root = heyoka.exp(0.5 * log_rho)
         forces = lift_and_drag(
             Aerodynamics.of(problem.vehicle), root * root, speed, heyoka.par[0], heyoka.par[1]

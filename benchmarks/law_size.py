@@ -9,9 +9,9 @@ import skipline
 from benchmarks.c_flights import CComputer, dispersed_cases, report_entries, worst_misses
 from benchmarks.exported_c import compiled_bytes
 from fits.law import Law
+from sim.campaign.evaluate import fly_and_judge
 from sim.planar.model import PlanarModel
 from sim.planar.tolerance import Tolerance
-from sim.study.evaluate import fly_and_judge
 from skipline.readers.units import FOOT_M, HEAT
 from skipline.vehicles.planar.bench import fly_on_bench
 from skipline.vehicles.planar.setups import flight_setup

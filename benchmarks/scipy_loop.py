@@ -52,7 +52,7 @@ def fly_with_scipy(setup: FlightSetup) -> float:
     def rates(time_s: float, values: Floats, hold: Hold) -> list[float]:
         """Of the state, the heat, and the two velocities that the accelerometers accumulate."""
         speed, angle, altitude = values[:3].tolist()
-        control, log_rho = held_control(hold, time_s), level + slope * altitude * world.air.cells_per_m
+        control, log_rho = held_control(hold, time_s), level + slope * altitude * world.air.cells_per_unit
         lift, drag = lift_and_drag(aero, math.exp(log_rho), speed, math.sin(control), math.cos(control))
         radiative = math.exp(radiative_exponent(world.heat, log_rho, math.log(speed)))
         motion = state_rates(world.planet, speed, math.sin(angle), math.cos(angle), altitude, lift, drag)

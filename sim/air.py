@@ -7,7 +7,7 @@ from guidance.compiled.elementary import exp, exp_beside
 from guidance.compiled.gather import gather_four
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import clamp, cubic, floor, smaller, where
-from guidance.model.air import Air, log_density_with_slopes
+from guidance.model.air import Air, value_with_slopes
 from sim.cases import NOISE_POINTS, NOISE_SPACING_M
 
 
@@ -53,7 +53,7 @@ def noise_cell(own: CaseAir, altitude_m: Real) -> NoiseCell:
 @formula
 def true_density(air: Air, own: CaseAir, noise: NoiseCell, altitude_m: Real) -> Density:
     stretch, position = own.altitude_factor, _noise_position(altitude_m)
-    log_rho, slope, curvature = log_density_with_slopes(air, altitude_m * stretch)
+    log_rho, slope, curvature = value_with_slopes(air, altitude_m * stretch)
     (level, first, second, third), place = noise.powers, position - noise.floor
     per_m = where((position > 0.0) & (position < NOISE_POINTS - 3.0), 1.0 / NOISE_SPACING_M, 0.0)
     noise_bend = second + 3.0 * place * third

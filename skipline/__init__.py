@@ -28,8 +28,7 @@ if TYPE_CHECKING:
     from skipline.api.montecarlo import montecarlo
     from skipline.api.solve import OptimalTrajectory, solve
     from skipline.api.study import Study, load_study, replay, report
-    from skipline.api.sweep import sweep
-    from skipline.api.sweep_result import Sweep
+    from skipline.api.sweep import Sweep, sweep
     from skipline.api.trajectory import Trajectory
     from skipline.scenario import BankedScenario, BaseScenario, Scenario, load_scenario
     from skipline.vehicles.laws import load_law
@@ -52,7 +51,7 @@ _MODULES = {
     "Scenario": "skipline.scenario",
     "SkiplineError": "guidance.runtime.errors",
     "Study": "skipline.api.study",
-    "Sweep": "skipline.api.sweep_result",
+    "Sweep": "skipline.api.sweep",
     "Trajectory": "skipline.api.trajectory",
     "Variable": "guidance.optimal.direct.statement",
     "Verification": "skipline.verification.run",

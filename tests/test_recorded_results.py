@@ -16,7 +16,7 @@ ROUNDING = {"_m_s": 1e-3, "_error_m": 0.02, "_j_m2": 400.0, "_percent": 1e-4}  #
 @pytest.mark.parametrize(("law", "sampling"), RECORDED.groupby(["law", "sampling"]).groups.keys())
 def test_a_small_study_is_as_recorded(law, sampling, tmp_path, monkeypatch):
     monkeypatch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
     recorded = RECORDED[(RECORDED.law == law) & (RECORDED.sampling == sampling)].iloc[:, 2:]
     scenario, optimal = (law, 0) if law == "crew-10g" else ("lunar-return", 4)
     overrides = {"dispersions.sampling": sampling, "success.load_tolerance": "2 %"}

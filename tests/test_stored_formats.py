@@ -67,9 +67,9 @@ def test_an_export_can_be_replaced(stored):
 
 def test_studies_outlive_a_change_in_how_scenarios_and_laws_are_written(stored, monkeypatch):
     """Both writers change their keys, as in a later release, after the studies were stored."""
-    from skipline.scenario.success import SuccessSection
+    from skipline.scenario.planar import SuccessSection
 
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
     skipline.montecarlo(out=stored / "today", cases=4, optimal=0)
     keys, stamp = SuccessSection.tree, Format.stamp
     monkeypatch.setattr(SuccessSection, "tree", lambda self: dict(list(keys(self).items())[:1]))
@@ -159,7 +159,7 @@ def test_a_law_and_a_design_of_version_4_go_on(tmp_path):
 
 
 def test_a_study_from_before_a_built_in_had_its_envelope_resumes_under_that_name(tmp_path, monkeypatch):
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
     bare = {f"corridor.{key}": None for key in ("flight_path_angle", "range", "cross_range")}
     first = skipline.montecarlo("msl", overrides=bare, out=tmp_path, cases=4, optimal=0)
     assert skipline.montecarlo("msl", out=tmp_path, resume=True).cases.equals(first.cases)

@@ -16,8 +16,8 @@ from sim.banked.trials import fly_in_chunks
 from sim.sampling import Sampler
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
+from skipline.vehicles.banked.rivals import RIVALS, BankedLaws
 from skipline.vehicles.banked.survey import at_angle
-from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker
 
 _BUILT_IN = ("apollo-11", "artemis-1", "msl")
 _CASES, _SITES = 20_000, 200
@@ -74,10 +74,11 @@ def _laws(vehicle: BankedKind) -> dict[str, BankedModel]:
     """The scenario's own, and the rivals with their shipped tuning."""
     laws = {f"`{vehicle.scenario.guidance.law}`": vehicle.model()}
     with worker_pool(1) as pool:
-        for untuned in map(RivalMaker(vehicle).untuned, RIVALS):
-            model = untuned.with_knobs(untuned.tune(pool, silent)).model
+        rivals = BankedLaws(vehicle)
+        for rival in RIVALS:
+            model = rivals.with_knobs(rival, rivals.tune(rival, pool, silent)).model
             assert isinstance(model, BankedModel)
-            laws[f"`{untuned.name}`"] = model
+            laws[f"`{rival}`"] = model
     return laws
 
 

@@ -11,7 +11,7 @@ from fits.feedback import Feedback
 from fits.law_file import Contents, numbers
 from guidance.arrays import Floats
 from guidance.goals.site import LAW_INPUTS, Site
-from guidance.model.air import Air
+from guidance.model.air import Spline
 from guidance.model.banked.roll import RollLimits
 from guidance.model.banked.track import Track
 from guidance.model.planet import Ellipsoid
@@ -147,7 +147,7 @@ class OnboardModel:
         course = self.site._asdict()
         parts |= {"site": course.pop("vertical")._asdict(), "course": course}
         grids = {
-            name: {"floor": spline.floor_m, "cells_per_unit": spline.cells_per_m}
+            name: {"floor": spline.start, "cells_per_unit": spline.cells_per_unit}
             for name, spline in splines.items()
         }
         arrays = {name: spline.cells.astype("<f8") for name, spline in splines.items()}
@@ -165,7 +165,7 @@ class OnboardModel:
             grid, cells = document["splines"][name], np.ascontiguousarray(arrays[name], dtype=float)
             if cells.shape[1:] != (4,) or not len(cells):
                 raise ValueError(f"its {name} is malformed")
-            track[name] = Air(float(grid["floor"]), float(grid["cells_per_unit"]), cells)
+            track[name] = Spline(float(grid["floor"]), float(grid["cells_per_unit"]), cells)
         if arrays["to_go"].shape[1:] != (2,) or len(arrays["to_go"]) < 2:
             raise ValueError("its table of reach is malformed")
         box = numbers(EntryBox, document.get("box", {}))

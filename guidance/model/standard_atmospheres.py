@@ -4,18 +4,23 @@ Equation and table numbers are those of U.S. Standard Atmosphere, 1976 (NOAA-S/T
 works in km, and so do the functions here that follow it.
 """
 
+import ctypes
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import datetime
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from guidance.arrays import Floats
 from guidance.model.atmosphere import TABLE_SPACING_M, Atmosphere
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
-from guidance.model.msis import msis_density_kg_m3
-from guidance.runtime.errors import InputError
+from guidance.runtime.errors import ComputationError, InputError
 
 FLOOR_M = -5e3
 CEILING_M = 500e3  # up to here hydrogen, which is left out, is under 0.03 % of the density
@@ -28,6 +33,9 @@ _MIXED_TOP_M = 86e3
 _LAYER_EDGES_M = (0.0, 11e3, 20e3, 32e3, 47e3, 51e3, 71e3, np.inf)  # geopotential; Table 4
 _LAPSE_RATES_K_M = (-6.5e-3, 0.0, 1e-3, 2.8e-3, 0.0, -2.8e-3, -2e-3)
 _QUADRATURE_STEP_KM = 0.02
+
+_STANDARD_OUTPUT = 1
+_redirecting = threading.Lock()
 
 
 class _Gas(NamedTuple):
@@ -173,3 +181,35 @@ def _upper_log_density() -> tuple[Floats, Floats]:
 
 def _midpoints(values: Floats) -> Floats:
     return (values[1:] + values[:-1]) / 2
+
+
+def msis_density_kg_m3(*place: Any, version: str, **indices: Any) -> Floats:
+    """The mass densities that `pymsis.calculate` gives for these arguments."""
+    import pymsis
+
+    folder = getattr(pymsis.msis, "_MSIS_PARAMETER_PATH", None)
+    if isinstance(folder, str) and not folder.isascii():
+        vars(pymsis.msis)["_MSIS_PARAMETER_PATH"] = os.fsencode(folder)  # bytes reach Fortran as they are
+    try:
+        # Only the old version prints.
+        with _fortran_silenced(pymsis.msis00f.__file__) if version == "00" else nullcontext():
+            output = pymsis.calculate(*place, version=version, **indices)
+    except UnicodeError:
+        raise ComputationError(
+            f"pymsis cannot run from {Path(pymsis.__file__).parent}; install it under a path in plain ASCII"
+        ) from None
+    return output[..., pymsis.Variable.MASS_DENSITY].ravel().astype(float)
+
+
+@contextmanager
+def _fortran_silenced(library: str) -> Iterator[None]:
+    with _redirecting, Path(os.devnull).open("wb") as nowhere, ExitStack() as undo:
+        with suppress(OSError):  # standard output may be closed
+            saved = os.dup(_STANDARD_OUTPUT)
+            undo.callback(os.close, saved)
+            undo.callback(os.dup2, saved, _STANDARD_OUTPUT)
+            os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+        yield
+        # Fortran holds lines back when standard output is a file, and would write them at exit.
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(library)._gfortran_flush_i4(None)

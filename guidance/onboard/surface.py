@@ -246,19 +246,21 @@ def surface_control(
     count = len(inputs)  # the compiler knows a tuple's length
     terms = locate(surface, progress, count, work)
     first = _frame(surface, inputs, work)
-    reach = squared = as_summed(surface, fill(progress, 0.0))
+    excursion = squared = as_summed(surface, fill(progress, 0.0))
     for index in range(count):
-        framed = get(reach, work.frame, first + index)
-        reach, squared = larger(absolute(framed), reach), squared + framed * framed
-    outward, pull, limit = fill(reach, 1.0), fill(reach, 1.0), surface.input_limit
+        framed = get(excursion, work.frame, first + index)
+        excursion, squared = larger(absolute(framed), excursion), squared + framed * framed
+    outward, pull, limit = fill(excursion, 1.0), fill(excursion, 1.0), surface.input_limit
     if trusted.radius > 0.0:
-        outward = larger(larger(sqrt(squared) * (1.0 / trusted.radius), reach * (1.0 / trusted.side)), 1.0)
+        outward = larger(
+            larger(sqrt(squared) * (1.0 / trusted.radius), excursion * (1.0 / trusted.side)), 1.0
+        )
         pull, limit = 1.0 / outward, math.inf
     control = control_on_ray(pull, limit, surface, count, terms, work)
     if any_lane(outward > 1.0):
         if trusted.anchor > 0.0:
             anchored = control_on_ray(trusted.anchor * pull, limit, surface, count, terms, work)
         else:
-            anchored = control_at_centre(reach, surface, count, terms, work)
+            anchored = control_at_centre(excursion, surface, count, terms, work)
         control += (control - anchored) * (outward - 1.0) * (1.0 / (1.0 - trusted.anchor))
-    return single(control), single(reach)
+    return single(control), single(excursion)

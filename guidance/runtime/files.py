@@ -1,4 +1,4 @@
-"""Writing one file: never over an input or another output's own, and whole or not at all."""
+"""Writing a file whole or not at all, never over an input or another output's own; and locking a folder."""
 
 import os
 import re
@@ -14,6 +14,8 @@ from guidance.runtime.input_files import is_input, is_same_file
 
 SCRATCH_NAME = re.compile(r"\.(.+)\.\d+\.partial")
 _LONGEST_STEM = 56  # characters of up to four bytes each; a file's name may have 255 bytes
+
+LOCK_FILE = ".skipline.lock"
 
 
 def followed(path: Path) -> Path:
@@ -103,3 +105,31 @@ def atomic_path(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+@contextmanager
+def locking(folder: Path) -> Iterator[None]:
+    """The system drops the lock when its process dies, so it cannot go stale. It leaves no file."""
+    from filelock import FileLock, Timeout
+
+    path, busy = (
+        folder / LOCK_FILE,
+        f"another run is writing to {folder}; wait for it or choose another place",
+    )
+    lock = FileLock(path)
+    with path.open("ab") as found:
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(busy) from None
+        # A run that was leaving may have removed the file, and a lock on that file keeps nobody out.
+        is_held = path.exists() and os.path.samestat(os.fstat(found.fileno()), path.stat())
+    try:
+        if not is_held:
+            raise InputError(busy)
+        yield
+    finally:
+        if is_held:
+            with suppress(OSError):  # Windows removes no open file; there filelock does it on release
+                path.unlink()
+        lock.release()

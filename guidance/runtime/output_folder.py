@@ -15,9 +15,9 @@ from typing import Any
 
 from guidance.runtime import files
 from guidance.runtime.errors import InputError
+from guidance.runtime.files import locking
 from guidance.runtime.folder_kinds import FolderKind, Ledger, ledger_of
 from guidance.runtime.formats import check_shape, digest, file_digest
-from guidance.runtime.lock import locking
 
 _SCRATCH_FOLDER = re.compile(r"\.(comparison|corridor)-[a-z0-9_]{8}")  # what a killed 0.1.0 left
 

@@ -1,4 +1,4 @@
-"""By how much a banked law's worst flights pass its limits, which tells `design` how to mend its margins."""
+"""By how much a banked law's worst flights pass its limits, by which `design` adjusts its margins."""
 
 import math
 from typing import NamedTuple

@@ -24,7 +24,7 @@ from sim.banked.inputs import banked_inputs
 from sim.banked.landing import MUCH_HEAT_PERCENT, Landing
 from sim.banked.lane_cases import LaneCases, lane_cases
 from sim.banked.loop import TAPE_COLUMNS, LoopSettings, Output
-from sim.banked.pilots import Piloting
+from sim.banked.pilots import FlightSoftware
 from sim.banked.records import Sample, Tallies
 from sim.banked.truth import corridor_starts, true_mission
 from sim.call_timing import CLOCK, CallTimes, call_times
@@ -50,7 +50,7 @@ class _Flown(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class BankedModel(FlightModel):
     settings: LoopSettings
-    piloting: Piloting
+    software: FlightSoftware
     entry: StatedState
     convention: Convention
     area_over_mass_m2_kg: float
@@ -126,7 +126,7 @@ class BankedModel(FlightModel):
         low_m, high_m = self.air_altitudes_m
         with np.errstate(invalid="ignore", divide="ignore"):
             doubtful_percent = 100 * tallies.doubtful_heat_j_m2 / end.heat_j_m2
-        of_the_law = {"left_law_domain": report.reach > 1.0, "used_fallback": report.handed_over > 0.0}
+        of_the_law = {"left_law_domain": report.excursion > 1.0, "used_fallback": report.handed_over > 0.0}
         return {
             "status": tallies.status.astype(np.int8),
             **(of_the_law if self.guiding_law else {}),
@@ -186,17 +186,17 @@ class BankedModel(FlightModel):
             return None
         tape = np.concatenate(tapes)[:, None, :]
         return call_times(
-            lambda repeats, spans_s: self.piloting.replay(tape.repeat(repeats, 1), CLOCK, spans_s), len(tape)
+            lambda repeats, spans_s: self.software.replay(tape.repeat(repeats, 1), CLOCK, spans_s), len(tape)
         )
 
     def why_law_failed(self, case: Cases) -> str:
-        return self.piloting.why_it_failed(self.settings, *self._tables(case, np.arange(1)))
+        return self.software.why_it_failed(self.settings, *self._tables(case, np.arange(1)))
 
     def _fly(self, cases: Cases, logged_steps: int = 0, taped_cycles: int = 0) -> _Flown:
         # Like entries side by side, so that a vector's lanes end together.
         order = np.argsort(cases.values["entry_flight_path_angle_deg"], kind="stable")
         lanes, out = self._tables(cases, order, logged_steps, taped_cycles)
-        self.piloting.fly(self.settings, lanes, out)
+        self.software.fly(self.settings, lanes, out)
         back = np.argsort(order)
         end, tallies = Sample(*out.ends.take(back, axis=1)), Tallies(*out.tallies.take(back, axis=1))
         return _Flown(end, tallies, Report(*out.reports.take(back, axis=1)), Sample(*out.log.T), out.tape)
@@ -205,7 +205,7 @@ class BankedModel(FlightModel):
         self, cases: Cases, order: np.ndarray, logged_steps: int = 0, taped_cycles: int = 0
     ) -> tuple[LaneCases, Output]:
         """What the loop reads, and what it fills."""
-        padded, scales = self.piloting.padded(order), self.true_world_scales
+        padded, scales = self.software.padded(order), self.true_world_scales
         for_drag, for_lift = (
             self.area_over_mass_m2_kg * scales.get(name, 1.0) for name in ("drag_scale", "lift_scale")
         )

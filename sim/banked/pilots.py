@@ -22,7 +22,7 @@ from sim.lane_tables import in_whole_vectors, zero_lanes
 _TAPED_STATE = slice(1, 7)  # the navigator's position and velocity
 
 
-class Piloting(ABC):
+class FlightSoftware(ABC):
     @abstractmethod
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
         """Fill `out`."""
@@ -40,7 +40,7 @@ class Piloting(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class OwnPiloting(Piloting):
+class OwnSoftware(FlightSoftware):
     """By a fitted law of one cell, or open loop."""
 
     pilot: Loaded | OpenLoop
@@ -53,7 +53,7 @@ class OwnPiloting(Piloting):
 
 
 @dataclass(frozen=True, eq=False)
-class CellPiloting(Piloting):
+class CellSoftware(FlightSoftware):
     """By a law of several cells. The cases whose computers choose the same one fly together."""
 
     cells: tuple[Loaded, ...]

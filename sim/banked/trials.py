@@ -11,9 +11,9 @@ from sim.banked.excesses import Excesses, at_least_those_of, excesses_of, limits
 from sim.banked.flyable import Bound, Prober
 from sim.banked.landing import MISS
 from sim.banked.model import BankedModel
+from sim.campaign.evaluate import fly_in_parts
 from sim.cases import Cases
 from sim.lane_tables import LANES
-from sim.study.evaluate import fly_and_judge
 
 _CHUNK = 256
 _FAILURE_PRICE = 10.0  # prices are in ln(heat), so 0.1 % of misses weighs as much as 1 % of heat
@@ -40,11 +40,11 @@ class Trial:
         return fly_in_chunks(model, cases, self.pool)
 
     def judge(self, model: BankedModel, prober: Prober | None = None) -> tuple[float, Excesses]:
-        """With a `prober`, the excesses are those by which margins should be mended; see `_mendable`."""
+        """With a `prober`, the excesses are those by which margins should be adjusted; see `_avoidable`."""
         flown, stressed = self.fly(model, self.cases), self.fly(model, self.stressed)
         tolerance_m = model.goal.allowed(MISS.name) or math.inf
         used = misses_m(flown) / tolerance_m
-        excesses = self._mendable(model, flown, stressed, prober) if prober else excesses_of(model, flown)
+        excesses = self._avoidable(model, flown, stressed, prober) if prober else excesses_of(model, flown)
         cost = (
             math.log(np.nanmedian(flown["heat_j_m2"]))
             + _ACCURACY_PRICE * np.mean(np.minimum(used, 1) ** 2)
@@ -56,7 +56,7 @@ class Trial:
         )
         return float(cost), excesses
 
-    def _mendable(self, model: BankedModel, flown: Columns, stressed: Columns, prober: Prober) -> Excesses:
+    def _avoidable(self, model: BankedModel, flown: Columns, stressed: Columns, prober: Prober) -> Excesses:
         """Of the flights that a wider margin would help.
 
         The stressed ones count too. A limiter holds the others even with a margin so narrow that the law
@@ -95,7 +95,7 @@ class Trial:
         )
 
     def cost_as_flown(self, model: BankedModel) -> float:
-        """For a law whose margins are among its knobs, so that nothing will mend a limit that it passes."""
+        """For a law whose margins are among its knobs, so that no later round will widen them."""
         cost, (load, heat_rate, _) = self.judge(model)
         spare = Excesses(load, heat_rate, -math.inf).cost()
         return cost - spare + _PASSED_LIMIT_PRICE * (max(load, 0.0) + max(heat_rate, 0.0))
@@ -103,8 +103,7 @@ class Trial:
 
 def fly_in_chunks(model: BankedModel, cases: Cases, pool: WorkerPool) -> Columns:
     size = min(_CHUNK, LANES * math.ceil(len(cases) / (2 * LANES)))  # even a few keep two workers busy
-    parts = list(pool.map(fly_and_judge, model, (cases[at : at + size] for at in range(0, len(cases), size))))
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return fly_in_parts(model, cases, pool, size)
 
 
 def misses_m(flown: Columns) -> Floats:

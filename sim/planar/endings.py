@@ -1,19 +1,52 @@
-"""When a flight is over, and the row of results it leaves."""
+"""When a flight is over, by the goal of 1966 (a speed and an altitude at a range), and the row it leaves."""
 
 from typing import NamedTuple
 
 from guidance.arrays import Floats, Real
 from guidance.compiled.jit import formula
 from guidance.compiled.lanes import negate, where
-from guidance.model.planar.problem import Planet
+from guidance.model.planar.problem import EntryProblem, Planet
 from guidance.model.planar.state import State
 from guidance.model.stepping import crossing, hermite
 from sim.lane_tables import write_rows
-from sim.planar.goal import Finish, outcome
 from sim.planar.vehicle import Instant
-from sim.status import FlightStatus
+from sim.status import FLYING, FlightStatus
+
+_SKIPPED_OUT = float(FlightStatus.SKIPPED_OUT)
+_FELL_SHORT, _TIMED_OUT = float(FlightStatus.FELL_SHORT), float(FlightStatus.TIMED_OUT)
+_TIME_LIMIT_S = 3600.0  # beyond four times what the range takes at the entry speed
+_LONGEST_FLIGHT_S = 4 * 3600.0
 
 _ARRIVED, _FAILED = float(FlightStatus.ARRIVED), float(FlightStatus.NUMERICAL_FAILURE)
+
+
+class Finish(NamedTuple):
+    """What ends a flight, as compiled code reads it."""
+
+    target_range_m: float
+    time_limit_s: float
+    on_leaving: float = _SKIPPED_OUT  # the status of a climb out of the air: FLYING lets it coast
+
+    @classmethod
+    def of(cls, problem: EntryProblem) -> "Finish":
+        range_m = float(problem.target.range_m)
+        return cls(range_m, min(_TIME_LIMIT_S + 4 * range_m / problem.entry.speed_m_s, _LONGEST_FLIGHT_S))
+
+
+@formula
+def outcome(
+    planet: Planet, finish: Finish, entry_altitude_m: Real, time_s: Real, state: State, rates: State
+) -> Real:
+    """A FlightStatus, or FLYING. Later tests overrule earlier ones."""
+    is_there, is_above = state.range >= finish.target_range_m, state.altitude > entry_altitude_m
+    # Above the air and faster than a circular orbit, it will not be back for most of a revolution.
+    circular_squared = planet.surface_gravity_m_s2 * planet.radius_m**2 / (planet.radius_m + entry_altitude_m)
+    is_leaving = (rates.altitude > 0.0) & (state.speed * state.speed > circular_squared)
+    status = where(time_s >= finish.time_limit_s, _TIMED_OUT, FLYING)
+    status = where(state.altitude <= 0.0, _FELL_SHORT, status)
+    if finish.on_leaving > FLYING:
+        status = where(is_above & is_leaving, finish.on_leaving, status)
+    return where(is_there, where(is_above, _SKIPPED_OUT, _ARRIVED), status)
 
 
 class Ending(NamedTuple):
@@ -33,7 +66,7 @@ class Ending(NamedTuple):
     peak_heat_rate_w_m2: Real
     lowest_m: Real
     highest_m: Real
-    reach: Real
+    excursion: Real
     cycles: Real
 
 
@@ -98,11 +131,11 @@ def write_ending(
     out: Floats,
     first: int,
 ) -> None:
-    """Write END_FIELDS for the lanes in the mask `ending`. `values` are status, reach and cycles.
+    """Write END_FIELDS for the lanes in the mask `ending`. `values` are status, excursion and cycles.
 
     An arrival is interpolated to the target range. A numerical failure reports its last sound cycle.
     """
-    status, reach, cycles = values
+    status, excursion, cycles = values
     start, end = before.truth, after.truth
     duration = end.time_s - start.time_s
     fraction = _crossing(start, end, finish.target_range_m)
@@ -142,7 +175,7 @@ def write_ending(
         peak_heat_rate_w_m2=end.extremes.heat_rate_w_m2,
         lowest_m=end.extremes.lowest_m,
         highest_m=end.extremes.highest_m,
-        reach=reach,
+        excursion=excursion,
         cycles=cycles,
     )
     write_rows(out, first, ending, row)

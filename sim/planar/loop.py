@@ -27,8 +27,7 @@ from guidance.onboard.planar.computer import (
 from guidance.onboard.planar.navigator import Reading
 from guidance.onboard.surface import Workspace
 from sim.lane_tables import zero_lanes
-from sim.planar.endings import Extremes, Snapshot, Truth, status_of, write_ending
-from sim.planar.goal import Finish
+from sim.planar.endings import Extremes, Finish, Snapshot, Truth, status_of, write_ending
 from sim.planar.interval import OneStep, OwnSteps, Underway, fly_interval
 from sim.planar.lane_cases import LaneCases, read_lanes
 from sim.planar.sensors import sample_noise, sense
@@ -81,7 +80,7 @@ def _fly_lanes(
         status = status_of(flight.world.planet, flight.finish, entry.altitude, after)
         ending = flying & (status > FLYING)
         if any_lane(ending):
-            outcome = status, double(commanded.reach), fill(like, cycle)
+            outcome = status, double(commanded.excursion), fill(like, cycle)
             write_ending(flight.finish, ending, outcome, before, after, ends, first)
             flying = flying & negate(ending)
     log_step(log, logged, truth, truth.control_rad, navigation)

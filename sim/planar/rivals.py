@@ -21,19 +21,14 @@ from guidance.onboard.planar.alternatives.predictor_corrector import (
     Model,
     predictor_corrector_plugin,
 )
-from guidance.onboard.plugin import Plugin
 from guidance.onboard.surface import ProgressVariable, progress_at
 from guidance.optimal.corridor.cases import CorridorPlan
 from guidance.optimal.corridor.mapping import map_corridor
 from guidance.runtime.errors import ComputationError
 from guidance.runtime.workers import worker_pool
+from sim.campaign.tuning import Rival
 
 _LEAST_MISS = 1.0  # m/s and m; a plan may have exact ends
-
-
-class Rival(NamedTuple):
-    plugin: Plugin
-    table_bytes: int
 
 
 @dataclass(frozen=True, eq=False)

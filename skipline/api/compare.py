@@ -11,24 +11,24 @@ from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import WorkerPool, worker_pool
-from sim.comparison.contender import Contender, Untuned
-from sim.comparison.run import flights, judge, shared_optima
-from sim.comparison.stages import Stages
+from sim.campaign.chunks import Chunks
+from sim.campaign.comparison import flights, judge, shared_optima
+from sim.campaign.estimates import CONFIDENCE
+from sim.campaign.evaluate import StudyJob
+from sim.campaign.folder import MAX_CSV_CASES
+from sim.campaign.stages import Stages
+from sim.campaign.table import FORMULA_START, CaseTable, write_table
+from sim.campaign.tuning import Contender, Untuned
 from sim.sampling import Sampler
-from sim.study.chunks import Chunks
-from sim.study.estimates import CONFIDENCE
-from sim.study.evaluate import StudyJob
-from sim.study.folder import MAX_CSV_CASES
-from sim.study.table import FORMULA_START, CaseTable, write_table
 from skipline.api import comparison_folder as files
-from skipline.api.comparison_inputs import ComparisonInputs, stored_laws
+from skipline.api.comparison_folder import ComparisonInputs, stored_laws
 from skipline.api.request import Request, advising_resume, folder_for
 from skipline.api.study_inputs import stored_copies
 from skipline.readers.entries import EntryColumns
-from skipline.reporting.comparison_page import figure_of, page_files
 from skipline.reporting.comparison_tables import caveats, flat_rows, overview
 from skipline.reporting.fields import Units
 from skipline.reporting.notebook import html_figure, html_table
+from skipline.reporting.pages import comparison_page, figure_of_comparison
 from skipline.scenario.base import BaseScenario, differing_keys
 from skipline.scenario.flown import FlownScenario
 from skipline.vehicles.kind import LawChoice, vehicle_of
@@ -70,7 +70,7 @@ class Comparison:
 
     def plot(self, *, units: Units | str = "si") -> "Figure":
         """For each law, the share of flights beyond each miss, heat and load. `units` is "si" or "us"."""
-        return figure_of(self.summary, self._tables(), Units.named(units))
+        return figure_of_comparison(self.summary, self._tables(), Units.named(units))
 
     def _tables(self) -> list[CaseTable]:
         names = [files.cases_file(number + 1) for number in range(len(self.summary["laws"]))]
@@ -196,7 +196,7 @@ def compare(
 def _gather(request: Request, laws: Sequence[LawChoice] | None) -> ComparisonInputs:
     vehicle = vehicle_of(request.loaded_scenario())
     study = request.inputs(vehicle, vehicle.model_to_compare_on(), DEFAULT_CASES)
-    return ComparisonInputs(study, laws, vehicle.entrants(laws, study.source()))
+    return ComparisonInputs(study, laws, vehicle.compared_laws(laws, study.source()))
 
 
 def _finished_already(
@@ -216,7 +216,7 @@ def _finished_already(
         "entry list": request.entries is None or done.summary["sampling"] == "entries",
         "number of optima": optima is None
         or min(optima, done.summary["cases"]) == done.summary["optimal"]["asked"],
-        "laws": laws is None or [law.name for law in _named_apart(_gather(stored, laws).entrants)] == names,
+        "laws": laws is None or [law.name for law in _named_apart(_gather(stored, laws).compared)] == names,
     }
     if changes := [f"the {name}" for name, holds in is_same.items() if not holds]:
         raise InputError(
@@ -229,13 +229,13 @@ def _finished_already(
 def _ready(inputs: ComparisonInputs, stages: Stages, pool: WorkerPool, progress: Progress) -> list[Contender]:
     """A usual rival that cannot be built is left out; one that was asked for is an error."""
     ready = []
-    for law in inputs.entrants:
+    for law in inputs.compared:
         try:
             if isinstance(law, Untuned):
                 law = law.with_knobs(stages.knobs(law.name, partial(law.tune, pool, progress)))
             ready.append(law)
         except ComputationError as error:
-            if inputs.asked is not None or (not ready and law is inputs.entrants[-1]):
+            if inputs.asked is not None or (not ready and law is inputs.compared[-1]):
                 raise
             _log.warning("%s is left out: %s", law.name, error)
     return _named_apart(ready)
@@ -293,7 +293,7 @@ def _write(
     rows["law"] = rows["law"].str.replace(FORMULA_START, r"'\1", regex=True)
     texts = {files.TABLE: rows.to_csv(index=False, lineterminator="\n"), files.SCENARIO: scenario.to_toml()}
     folder.stage({name: text.encode(errors="replace") for name, text in texts.items()})
-    folder.stage(page_files(scenario, summary, tables, units))
+    folder.stage(comparison_page(scenario, summary, tables, units))
     folder.finish(summary)
 
 

@@ -11,7 +11,7 @@ from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
-from skipline.vehicles.design_stages import Workshop
+from skipline.vehicles.design_stages import DesignStages
 from skipline.vehicles.kind import vehicle_of
 
 
@@ -44,17 +44,17 @@ def design(
     Raises:
         InputError: A key, a value or a file is wrong. Stages of another scenario are refused.
         ComputationError: The target is out of reach, or no law could come near the goal. The message names
-            the cause, and what would mend it.
+            the cause, and what would correct it.
     """
     loaded, path = FlownScenario.load_flown(scenario, overrides), Path(out)
     for named in loaded.named_files():  # a scenario may name the law that is made for it
         release_input(named)
     check_writable(path)
-    workshop = Workshop(path.with_name(f"{path.name}.design"), loaded)
-    workshop.settle()
-    with worker_pool(workers) as pool, workshop.locked():
-        workshop.open(restart)
-        designer = vehicle_of(workshop.scenario).designer(workshop, pool, progress)
+    stages = DesignStages(path.with_name(f"{path.name}.design"), loaded)
+    stages.settle()
+    with worker_pool(workers) as pool, stages.locked():
+        stages.open(restart)
+        designer = vehicle_of(stages.scenario).designer(stages, pool, progress)
         law, rounds = designer.best_law()
         law = replace(law, record=law.record | {"design": {"rounds": rounds, **designer.final_figures(law)}})
         save_law(law, path)

@@ -16,8 +16,8 @@ from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import WorkerPool, worker_pool
 from sim.banked.flyable import Bound
 from sim.banked.trials import fly_in_chunks
+from sim.campaign.manifest import MAX_SEED
 from sim.sampling import Sampler
-from sim.study.manifest import MAX_SEED
 from skipline.api.request import whole_number
 from skipline.reporting.fields import Units
 from skipline.reporting.notebook import ShownWithPlot

@@ -48,7 +48,7 @@ class Footprint(ShownWithPlot):
 
     def plot(self, *, units: str = "si") -> "Figure":
         """`units` is "si" or "us"."""
-        from skipline.reporting.plots.footprint import footprint_figure
+        from skipline.reporting.plots.optimum import footprint_figure
 
         return footprint_figure(self.summary, self._columns, Units.named(units))
 

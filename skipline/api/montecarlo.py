@@ -11,9 +11,9 @@ from guidance.runtime.code_digest import code_digest
 from guidance.runtime.input_files import guarding_inputs
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import worker_pool
-from sim.study.folder import StudyFolder
-from sim.study.manifest import MAX_CASES, Manifest
-from sim.study.run import complete_study
+from sim.campaign.folder import StudyFolder, table_files
+from sim.campaign.manifest import MAX_CASES, Manifest
+from sim.campaign.study import complete_study
 from skipline.api.request import Request, advising_resume, folder_for
 from skipline.api.study import Study, load_study
 from skipline.api.study_inputs import (
@@ -101,7 +101,8 @@ def montecarlo(
     inputs = request.inputs(vehicle, vehicle.model(law), DEFAULT_CASES)
     copies = inputs.copies(stored_copies(folder), resume)
     manifest, job = inputs.manifest(copies), inputs.job()
-    check = partial(folder.check_study, manifest, copies, inputs.pages(), resume=resume, overwrite=overwrite)
+    outputs = [*table_files(manifest.cases), *inputs.pages()]
+    check = partial(folder.check_run, manifest, copies, outputs, resume=resume, overwrite=overwrite)
     check(scenario_keys=request.changed_keys(loaded))
     if end_map:
         check_end_map(Path(end_map), inputs.model, folder)

@@ -15,9 +15,9 @@ from pathlib import Path
 
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.wording import quote
+from sim.campaign.folder import CampaignFolder
+from sim.campaign.manifest import MAX_CASES, MAX_SEED
 from sim.model import FlightModel
-from sim.study.folder import ResumableFolder
-from sim.study.manifest import MAX_CASES, MAX_SEED
 from skipline.api.study_inputs import (
     SCENARIO_FILE,
     StudyInputs,
@@ -44,7 +44,7 @@ class Request:
     entries: str | Path | None
     entry_columns: EntryColumns | None
     optimal: int | str | None
-    resumed: ResumableFolder | None
+    resumed: CampaignFolder | None
 
     def check(self, most_cases: int) -> None:
         whole_number("the number of cases", self.cases, 1, most_cases)

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.wording import quote, suggest
-from sim.study.evaluate import fly_and_judge
-from sim.study.folder import StudyFolder
-from sim.study.table import to_arrow
+from sim.campaign.evaluate import fly_and_judge
+from sim.campaign.folder import StudyFolder
+from sim.campaign.table import to_arrow
 from skipline.api.study_inputs import PAGE_FILE, StudyInputs
 from skipline.api.trajectory import Trajectory
 from skipline.reporting.fields import Units

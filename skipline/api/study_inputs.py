@@ -14,11 +14,11 @@ from guidance.runtime.code_digest import code_digest
 from guidance.runtime.errors import InputError
 from guidance.runtime.formats import check_shape, digest, parse_json
 from guidance.runtime.input_files import guarding_inputs
+from sim.campaign.evaluate import StudyJob
+from sim.campaign.folder import CampaignFolder, StudyFolder
+from sim.campaign.manifest import Manifest
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases, Sampler
-from sim.study.evaluate import StudyJob
-from sim.study.folder import ResumableFolder, StudyFolder
-from sim.study.manifest import Manifest
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.flown import FlownScenario
 from skipline.scenario.section import without
@@ -134,12 +134,12 @@ def entry_files(listed: ListedCases | None) -> dict[str, bytes]:
     return labels | {ENTRIES_FILE: "\n".join([",".join(listed.fields), *rows, ""]).encode()}
 
 
-def stored_copies(folder: ResumableFolder) -> dict[str, bytes]:
+def stored_copies(folder: CampaignFolder) -> dict[str, bytes]:
     paths = {name: folder.path / name for name in folder.ledger() if name.startswith("inputs/")}
     return {name: path.read_bytes() for name, path in paths.items() if path.is_file()}
 
 
-def stored_entries(folder: ResumableFolder, model: FlightModel) -> ListedCases | None:
+def stored_entries(folder: CampaignFolder, model: FlightModel) -> ListedCases | None:
     """None if there are none or they are damaged; the digest then tells of the loss."""
     copies, labels = stored_copies(folder), None
     with suppress(KeyError, ValueError):

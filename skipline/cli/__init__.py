@@ -12,12 +12,10 @@ from typing import NoReturn
 from skipline.cli.app import INTERRUPTED, run
 from skipline.cli.atmosphere import atmosphere
 from skipline.cli.compare import compare
-from skipline.cli.design import design, init
-from skipline.cli.envelope import envelope
+from skipline.cli.design import design, envelope, init
 from skipline.cli.export import export
-from skipline.cli.optimality import certify, sweep
+from skipline.cli.optimality import certify, footprint, solve, sweep
 from skipline.cli.pipeline import corridor, fit, fly
-from skipline.cli.solve import footprint, solve
 from skipline.cli.studies import montecarlo, replay, report
 from skipline.cli.verify import verify
 

@@ -136,7 +136,7 @@ def parse_count(text: str | None) -> Any:
 
 
 def _print_study(study: "Study", as_json: bool, units: Units) -> None:
-    from sim.study.folder import TABLE
+    from sim.campaign.folder import TABLE
     from skipline.api.study_inputs import PAGE_FILE
     from skipline.reporting import study_tables as tables
 

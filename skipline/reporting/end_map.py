@@ -8,10 +8,10 @@ import numpy as np
 
 from guidance.runtime.errors import InputError
 from guidance.runtime.files import followed
+from sim.campaign.ellipses import outlines
+from sim.campaign.folder import StudyFolder
+from sim.campaign.table import CaseTable
 from sim.model import FlightModel
-from sim.study.ellipses import outlines
-from sim.study.folder import StudyFolder
-from sim.study.table import CaseTable
 from skipline.reporting.maps import Feature, check_map_path, line
 
 _PLACE = ("final_longitude_deg", "final_latitude_deg", "final_altitude_m")

@@ -1,16 +1,26 @@
-"""A study's one-page HTML report, which needs no other file and runs no script."""
+"""The one-page HTML reports of a study and of a comparison, which need no other file and run no script."""
 
 import base64
 from pathlib import Path
 
 import jinja2
+from matplotlib.figure import Figure
 
-from sim.results import Results
+from sim.campaign.table import CaseTable
+from sim.results import Results, goal_of
+from skipline.api.comparison_folder import PAGE, PLOT
 from skipline.api.study_inputs import PAGE_FILE, StudyInputs
+from skipline.reporting import comparison_tables
 from skipline.reporting import study_tables as tables
 from skipline.reporting.fields import Units, describe
+from skipline.reporting.plots.comparison import comparison_figure
+from skipline.reporting.plots.panels import png
 from skipline.reporting.study_figures import PLOTTED_CASES, StudyFigures
+from skipline.reporting.study_tables import Summary
+from skipline.scenario.flown import FlownScenario
 from skipline.version import __version__
+
+_PLOTTED_CASES = 20_000
 
 
 def write_report(inputs: StudyInputs, figures: StudyFigures) -> None:
@@ -75,3 +85,28 @@ def _headlines(summary: tables.Summary, units: Units) -> list[tuple[str, str]]:
         length, width = (tables.brief(field, 2 * ellipse[f"semi_{axis}_m"]) for axis in ("major", "minor"))
         headlines.append((f"{length} by {width} {field.unit}", "ellipse that holds 99 % of the flights"))
     return headlines
+
+
+def figure_of_comparison(summary: Summary, cases: list[CaseTable], units: Units) -> Figure:
+    laws = zip(summary["laws"], cases, strict=True)
+    plotted = {law["name"]: table.head(_PLOTTED_CASES) for law, table in laws}
+    return comparison_figure(plotted, goal_of(summary), units)
+
+
+def comparison_page(
+    scenario: FlownScenario, summary: Summary, cases: list[CaseTable], units: Units
+) -> dict[str, bytes]:
+    image = png(figure_of_comparison(summary, cases, units))
+    page = render_page(
+        "comparison.html",
+        {PLOT: image},
+        title=comparison_tables.title(summary),
+        summary=summary,
+        scenario=scenario,
+        plotted_cases=_PLOTTED_CASES,
+        overview=comparison_tables.overview(summary, units, with_bounds=True),
+        caveats=comparison_tables.caveats(summary),
+        outcomes=comparison_tables.outcomes(summary),
+        against_first=comparison_tables.against_first(summary),
+    )
+    return {PLOT: image, PAGE: page.encode(errors="replace")}

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from guidance.arrays import Columns
-from sim.study.ellipses import outlines
-from sim.study.evaluate import StudyJob
-from sim.study.folder import StudyFolder
+from sim.campaign.ellipses import outlines
+from sim.campaign.evaluate import StudyJob
+from sim.campaign.folder import StudyFolder
 from skipline.reporting.fields import Units, describe
 from skipline.reporting.plots import ground as ground_plots
 from skipline.reporting.plots import study as plots

@@ -17,7 +17,6 @@ from skipline.scenario.design import CorridorSection, DesignSection, FitSection
 from skipline.scenario.dispersions import DispersionKeys, dispersions_section
 from skipline.scenario.flown import FlownScenario, found_law
 from skipline.scenario.section import Section
-from skipline.scenario.success import SuccessSection
 from skipline.scenario.truth import TruthSection
 
 SHORTEST_STEP_S = 0.001
@@ -92,6 +91,18 @@ class LimitsSection(Section):
     )
     heat_rate_w_m2: float | None = Field(
         default=None, gt=0, description="Largest stagnation-point heat rate."
+    )
+
+
+class SuccessSection(Section):
+    speed_tolerance_m_s: float = Field(
+        default=30.48, gt=0, description="Largest miss in speed; 100 ft/s by default."
+    )
+    altitude_tolerance_m: float = Field(
+        default=762.0, gt=0, description="Largest miss in altitude; 2,500 ft by default."
+    )
+    load_tolerance_percent: float = Field(
+        default=2.0, ge=0, description="Largest excess of the peak load over limits.load, if that is set."
     )
 
 

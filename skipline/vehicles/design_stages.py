@@ -26,7 +26,7 @@ _FIX = "give --restart to discard it, or choose another --out"
 logger = logging.getLogger("skipline")
 
 
-class Workshop(OutputFolder):
+class DesignStages(OutputFolder):
     """Each stage returns what an earlier run left under its name, or makes it and keeps it.
 
     Use it under its lock. The record comes with the first stage, so an unsolvable scenario leaves none.

@@ -13,7 +13,7 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.wording import quote, suggest
 from guidance.runtime.workers import WorkerPool
-from sim.comparison.contender import Contender, Untuned
+from sim.campaign.tuning import Contender, Untuned
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns
@@ -115,7 +115,9 @@ class VehicleKind(Solver, ABC):
         """It has the inputs and the optima of a comparison, whichever laws fly."""
         return self.model_to_design_on()
 
-    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
+    def compared_laws(
+        self, laws: Sequence[LawChoice] | None, judged: CaseSource
+    ) -> list[Contender | Untuned]:
         """The laws that `compare` was given, or else the usual ones, for the cases `judged`."""
         if any(map(callable, laws or ())):
             raise InputError(f'a "{self.scenario.problem_name}" scenario cannot fly a function as its law')

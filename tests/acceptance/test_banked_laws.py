@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import skipline
+from sim.campaign.evaluate import fly_and_judge
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.kind import vehicle_of
 
 MOST_HEAT = {"apollo-11": 1.027, "artemis-1": 1.036, "msl": 1.028}

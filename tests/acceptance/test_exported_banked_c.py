@@ -12,8 +12,8 @@ import skipline
 from benchmarks.c_banked_flights import Linked, Shadowed, flying_the_export
 from benchmarks.c_flights import SANITIZED, gcc
 from benchmarks.exported_c import compiled_bytes
+from sim.campaign.evaluate import fly_and_judge
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.banked.bench import PythonComputer, fly_on_bench
 from skipline.vehicles.kind import vehicle_of
 
@@ -59,7 +59,7 @@ def test_double_matches_python_on_every_call_and_the_simulator_at_the_end(tmp_pa
     overrides = {"guidance.interval": "2 s"}
     skipline.export("apollo-11", out=tmp_path, overrides=overrides)
     model, cases = model_and_cases("apollo-11", 2, overrides)
-    both = Shadowed(Linked.of(tmp_path), PythonComputer(*model.piloting.cells))
+    both = Shadowed(Linked.of(tmp_path), PythonComputer(*model.software.cells))
     flown, simulated = fly_on_bench(model, cases, both), model.fly(cases)
     assert len(both.differences_rad) == np.ceil(flown["flight_time_s"] / 2).sum()
     assert max(both.differences_rad) < 1e-8
@@ -116,7 +116,7 @@ def test_float_chooses_its_cell_and_falls_back_as_the_simulator_does(floats):
 def test_the_fallback_matches_python_on_every_call_and_the_status_tells_of_it(msl):
     model, cases = model_and_cases("msl", 1, {"dispersions.scale": 0})
     cases.values["entry_longitude_deg"] -= 1.7
-    both = Shadowed(Linked.of(msl["double"]), PythonComputer(*model.piloting.cells))
+    both = Shadowed(Linked.of(msl["double"]), PythonComputer(*model.software.cells))
     assert fly_on_bench(model, cases, both)["miss_distance_m"][0] < 2500
     assert both.statuses[-1] & FALLBACK and max(both.differences_rad) < 1e-6
 

@@ -10,11 +10,11 @@ from independent import BTU_FT2, CASES_FILE, ENTRIES, FOOT, OPTIMAL_HEAT_BTU_FT2
 import skipline
 from guidance.optimal.corridor.mapping import map_entries
 from guidance.runtime.workers import worker_pool
+from sim.campaign.evaluate import fly_and_judge
 from sim.planar.flight import fly_cases
 from sim.planar.inputs import ENTRY_FIELDS, planar_inputs, undispersed
 from sim.planar.model import PlanarModel
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.planar.setups import flight_setup
 
 DATA = Path(__file__).parents[2] / "data"

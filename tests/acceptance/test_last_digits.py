@@ -6,7 +6,7 @@ import pytest
 import skipline
 from checks.nudged import Figure, faults
 from checks.nudging import nudged_problems
-from guidance.optimal.papers.aiming import aim
+from guidance.optimal.papers.paths import aim
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

@@ -8,8 +8,8 @@ import pytest
 
 import skipline
 from benchmarks.results.wide import over_envelope
+from sim.campaign.evaluate import fly_and_judge
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.kind import vehicle_of
 
 MISSIONS = Path(__file__).parents[2] / "examples" / "missions"

@@ -7,8 +7,7 @@ from scipy.optimize import linprog
 
 from fits.chebyshev import basis, control_from, orders_up_to
 from fits.frame import frame_of
-from fits.minimax import minimax
-from fits.segments import fit_segments
+from fits.segments import fit_segments, minimax
 from fits.stations import Samples
 from fits.surfaces import fit_surfaces, normal_equations, rank_terms
 

@@ -15,8 +15,7 @@ from benchmarks.results.pages import with_table
 from fits.chebyshev import orders_up_to
 from fits.planar.corridor_law import training_arcs
 from fits.report.polynomials import Polynomial, fit_polynomial, least_singular_rows
-from fits.report.report_law import ReportPlan, fit_stations
-from fits.report.samples import multipliers, states_and_control
+from fits.report.report_law import ReportPlan, fit_stations, multipliers, states_and_control
 from skipline.cli import main
 from skipline.verification import report_law
 from skipline.verification.check import judged

@@ -13,8 +13,8 @@ from guidance.model.geodesy import StatedState, cartesian
 from guidance.model.planar.equations import state_rates
 from guidance.model.planar.problem import Planet
 from sim.banked.inputs import ENTRY_FIELDS
+from sim.campaign.evaluate import fly_and_judge
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.kind import vehicle_of
 
 PLAIN = {

@@ -12,23 +12,22 @@ from guidance.runtime.progress import silent
 from guidance.runtime.workers import worker_pool
 from sim.banked.rivals.corrector import CorrectorKnobs, predictor_corrector
 from sim.banked.rivals.mars_lander import LanderKnobs, Plan, flown, reference_path
+from sim.campaign.evaluate import fly_and_judge
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from sim.user_function import UserFunction
-from skipline.vehicles.banked.entrants import BankedEntrants
 from skipline.vehicles.banked.kind import BankedKind
-from skipline.vehicles.banked.tuned_rivals import APOLLO, CORRECTOR, SHAPED, RivalMaker
+from skipline.vehicles.banked.rivals import APOLLO, CORRECTOR, SHAPED, BankedLaws
 from skipline.vehicles.banked.tuning import tuning_trial
 
 NMI_M = 1852.0
 
 
 def maker_for(name, overrides=None):
-    return RivalMaker(BankedKind(skipline.load_scenario(name, overrides)))
+    return BankedLaws(BankedKind(skipline.load_scenario(name, overrides)))
 
 
 def shipped(maker, rival):
-    untuned = maker.untuned(rival)
+    untuned = maker.rival(rival)
     return untuned.with_knobs(untuned.tune(None, silent))
 
 
@@ -85,8 +84,8 @@ def test_a_predicted_flight_does_not_depend_on_its_neighbours():
 def test_the_limiter_lowers_the_peak():
     def peak_g(limit):
         maker = maker_for("apollo-11", {"limits.load": limit})
-        rival = predictor_corrector(maker.brief, CorrectorKnobs(20.0))
-        model = maker.flying("", rival.piloting)
+        rival = predictor_corrector(maker.setup, CorrectorKnobs(20.0))
+        model = maker.flying("", rival.software)
         return model.fly(model.inputs.undispersed())["peak_load_g"][0]
 
     assert peak_g("8 g") < 8 < 9 < peak_g("100 g")
@@ -94,7 +93,7 @@ def test_the_limiter_lowers_the_peak():
 
 def test_the_adjoint_gives_the_slope_of_the_range():
     """Against whole flights with more lift, integrated forwards."""
-    mission = maker_for("msl").brief.mission
+    mission = maker_for("msl").setup.mission
     plan = Plan(*LanderKnobs()[: len(Plan._fields)])._replace(alignment_share=1e-6)
     _, reference = reference_path(mission, plan)
     bank_rad = math.acos(reference.cos_bank[-1])
@@ -109,7 +108,7 @@ def test_the_adjoint_gives_the_slope_of_the_range():
 
 def test_another_mission_gets_knobs_of_its_own():
     maker = maker_for("msl", {"vehicle.mass": "3400 kg", "design.rounds": 1, "design.trial_entries": 20})
-    untuned = maker.untuned(CORRECTOR)
+    untuned = maker.rival(CORRECTOR)
     with worker_pool(1) as pool:
         tuned, trial = untuned.with_knobs(untuned.tune(pool, silent)), tuning_trial(maker.vehicle, pool)
         start = untuned.with_knobs(CorrectorKnobs()._asdict())
@@ -126,7 +125,7 @@ def rolls_and_fails(inputs, memory):
 
 def test_a_function_commands_the_bank_and_fails_alone():
     maker = maker_for("msl")
-    model = BankedEntrants(maker.vehicle).flying_function(UserFunction(rolls_and_fails, "mine", Inputs))
+    model = BankedLaws(maker.vehicle).flying_function(UserFunction(rolls_and_fails, "mine", Inputs))
     cases = drawn(maker, 40)
     rows = fly_and_judge(model, cases)
     failed = rows["status"] == "law_failed"

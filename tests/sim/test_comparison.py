@@ -13,15 +13,15 @@ from guidance.onboard.planar.alternatives.interface import Inputs
 from guidance.optimal.shooting.solver import solve_optimum
 from guidance.runtime.errors import ComputationError, InputError
 from guidance.runtime.progress import silent
-from sim.comparison.run import paired
-from sim.comparison.tuning import flight_costs, tune
+from sim.campaign.comparison import paired
+from sim.campaign.evaluate import fly_and_judge
+from sim.campaign.tuning import flight_costs, tune
 from sim.planar.flight import fly_history
 from sim.planar.inputs import planar_inputs
 from sim.planar.model import PlanarModel
 from sim.planar.rivals import CorrectorKnobs, LinearKnobs, References, linear_feedback, predictor_corrector
 from sim.planar.tolerance import Tolerance
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from sim.user_function import UserFunction
 from skipline.vehicles.planar.setups import corridor_plan, plugin_setup
 

@@ -9,12 +9,13 @@ import pytest
 
 import skipline
 from guidance.compiled.lanes import where
+from guidance.model.geodesy import cartesian
 from guidance.model.vectors import length
-from sim.banked.events import Ending, change, ending, felt_by
+from sim.banked.events import Ending, NoEvent, change, ending, felt_by
 from sim.banked.inputs import INPUTS
 from sim.banked.loop import fly_all
 from sim.banked.model import BankedModel
-from sim.banked.pilots import OwnPiloting
+from sim.banked.pilots import OwnSoftware
 from sim.banked.vehicle import Capsule
 from sim.cases import POSITIVE, CaseInput, CaseInputs
 from sim.lane_tables import drawn_value
@@ -58,7 +59,7 @@ def _believed_down(own, planet, step, so_far):
     return Ending(where(is_down, float(FlightStatus.ARRIVED), so_far.status), share)
 
 
-class Uncompiled(OwnPiloting):
+class Uncompiled(OwnSoftware):
     """The same loop on plain floats, which spares each event a kernel."""
 
     def fly(self, settings, cases, out):
@@ -77,11 +78,12 @@ class ModelWithBrake(BankedModel):
 
 def stardust_with(event):
     keys = {"entry.altitude": "30 km", "entry.speed": "600 m/s", "entry.frame": "relative"}
+    keys |= {"entry.latitude": "45 deg"}
     keys |= {"entry.flight_path_angle": "-60 deg", "target.ground_altitude": "12 km", "target.speed": None}
     model = vehicle_of(skipline.load_scenario("stardust", keys)).model()
     model = ModelWithBrake(**{name: getattr(model, name) for name in model.__dataclass_fields__})
     return replace(
-        model, settings=model.settings._replace(event=event), piloting=Uncompiled(model.piloting.pilot)
+        model, settings=model.settings._replace(event=event), software=Uncompiled(model.software.pilot)
     )
 
 
@@ -114,7 +116,9 @@ def test_an_event_changes_the_capsule_where_a_declared_input_says():
 
 
 def test_an_event_ends_the_flight_by_the_navigators_state():
-    model = stardust_with(Radius(6390e3))
+    entry = stardust_with(NoEvent())
+    radius_m = length(cartesian(entry.settings.world.planet, entry.entry, entry.convention)[0]) - 10e3
+    model = stardust_with(Radius(radius_m))
     case = model.inputs.undispersed()
     true_m = model.fly(case)["final_altitude_m"][0]
     case.values["z_initial_position_error_m"][:] = 1e3

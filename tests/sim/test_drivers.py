@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sim.study.drivers import sobol_indices
+from sim.campaign.drivers import sobol_indices
 
 
 def ishigami(x):

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from sim.study.estimates import Moments, OrderStatistics, percentile_ranks, rate
+from sim.campaign.estimates import Moments, OrderStatistics, percentile_ranks, rate
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,8 @@ from guidance.model.planar.state import State
 from sim.air import CaseAir
 from sim.cases import NOISE_POINTS
 from sim.noise import normal_pair
+from sim.planar.endings import Finish, outcome
 from sim.planar.flight import fly_cases, fly_history
-from sim.planar.goal import Finish, outcome
 from sim.planar.inputs import planar_inputs, undispersed
 from sim.planar.vehicle import Capsule, actuate, evaluate, lag_response, step
 from sim.sampling import Sampler

@@ -10,14 +10,14 @@ import pytest
 import skipline
 from guidance.onboard.banked.alternatives.plugged import Inputs
 from sim.banked.landing import MISS
-from sim.comparison.tuning import TUNING_SEED
+from sim.campaign.evaluate import StudyJob, evaluate_chunk, fly_and_judge, starting_optimum
+from sim.campaign.tuning import TUNING_SEED
 from sim.goal import Goal
 from sim.sampling import Sampler
-from sim.study.evaluate import StudyJob, evaluate_chunk, fly_and_judge, starting_optimum
 from sim.user_function import UserFunction
 from skipline.vehicles.banked.cells import moved_to
-from skipline.vehicles.banked.entrants import BankedEntrants
 from skipline.vehicles.banked.kind import BankedKind
+from skipline.vehicles.banked.rivals import BankedLaws
 
 STANDARD_GRAVITY_M_S2 = 9.80665
 
@@ -127,7 +127,7 @@ def tells_its_inputs(inputs, memory):
 
 def test_a_pilot_is_told_the_navigators_state_and_never_the_true_one():
     free = vehicle_for(overrides={"vehicle.roll_rate": None, "vehicle.roll_acceleration": None})
-    model = BankedEntrants(free).flying_function(UserFunction(tells_its_inputs, "teller", Inputs))
+    model = BankedLaws(free).flying_function(UserFunction(tells_its_inputs, "teller", Inputs))
 
     def told(**errors):
         path = model.history(case_with(model, **errors))

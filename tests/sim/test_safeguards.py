@@ -15,11 +15,11 @@ from guidance.model.heating import heat_rates
 from guidance.onboard.banked.limiter import limited_cosine
 from guidance.runtime.progress import silent
 from sim.banked.lane_cases import believed_entries
+from sim.campaign.evaluate import fly_and_judge
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.vehicles.banked.cells import moved_to
 from skipline.vehicles.banked.kind import BankedKind
-from skipline.vehicles.banked.tuned_rivals import RIVALS, RivalMaker
+from skipline.vehicles.banked.rivals import RIVALS, BankedLaws
 from skipline.vehicles.banked.tuning import with_settings, without_fallback
 from skipline.vehicles.laws import law_from_bytes
 
@@ -83,9 +83,9 @@ def test_the_limiter_saves_flights_that_the_surface_alone_would_overload():
     vehicle, law = vehicle_for("msl"), without_fallback(narrow("msl"))
     limited, cases = vehicle.flying(law), drawn(vehicle, 300)
     cases.values["scale_height_scale"][:] = 0.9  # the air thickens faster than the law expects
-    bare = replace(limited.piloting, pilot=limited.piloting.pilot._replace(is_limited=False))
+    bare = replace(limited.software, pilot=limited.software.pilot._replace(is_limited=False))
     over, bare_over = (
-        (m.fly(cases)["peak_load_g"] > 15).sum() for m in (limited, replace(limited, piloting=bare))
+        (m.fly(cases)["peak_load_g"] > 15).sum() for m in (limited, replace(limited, software=bare))
     )
     assert bare_over > 30 and over < 0.2 * bare_over
 
@@ -111,7 +111,7 @@ def test_the_cell_is_chosen_from_the_navigators_state_and_not_the_true_one():
     model = vehicle_for("apollo-11").model()
     cases = model.inputs.undispersed()[np.zeros(2, np.intp)]
     cases.values["z_initial_position_error_m"][1] = -400e3
-    first, second = model.piloting.chosen(believed_entries(model._tables(cases, np.arange(2))[0]))
+    first, second = model.software.chosen(believed_entries(model._tables(cases, np.arange(2))[0]))
     assert first == 0 and second > 0
 
 
@@ -141,7 +141,7 @@ def test_a_stored_law_gets_no_fallback_and_is_called_dangerous(caplog):
 
 
 def test_a_study_that_is_wider_than_its_law_warns(tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
     wide = {"dispersions.entry_flight_path_angle": "1 deg"}
     study = skipline.montecarlo("msl", law=narrow("msl"), overrides=wide, out=tmp_path, cases=32, optimal=0)
     assert study.summary["used_fallback"] == study.cases.used_fallback.sum() > 8
@@ -162,11 +162,11 @@ def test_every_cell_is_stored_and_a_damaged_one_is_refused():
 @pytest.mark.parametrize(("name", "angle"), [("apollo-11", "-5.5 deg"), ("msl", "-15.4892 deg")])
 def test_every_rival_holds_a_heat_rate(name, angle, rival):
     """The limit is a third of the way from the rival's own peak down to the least there is."""
-    untuned = RivalMaker(vehicle_for(name)).untuned(rival)
+    untuned = BankedLaws(vehicle_for(name)).rival(rival)
     knobs, entry = untuned.tune(None, silent), {"entry.flight_path_angle": angle}
 
     def peak_w_m2(overrides):
-        model = RivalMaker(vehicle_for(name, entry | overrides)).untuned(rival).with_knobs(knobs).model
+        model = BankedLaws(vehicle_for(name, entry | overrides)).rival(rival).with_knobs(knobs).model
         return fly_and_judge(model, model.inputs.undispersed())["peak_heat_rate_w_m2"][0]
 
     lift_up = skipline.fly(skipline.load_scenario(name, entry | {"guidance.bank": "0 deg"}))

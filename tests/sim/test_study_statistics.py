@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from sim.campaign.statistics import EXCESSES, summarize
+from sim.campaign.table import CaseTable, to_arrow, write_table
 from sim.planar.model import RESULTS
 from sim.planar.tolerance import Tolerance
-from sim.study.statistics import EXCESSES, summarize
-from sim.study.table import CaseTable, to_arrow, write_table
 
 COUNT = 150_000  # three row groups
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import skipline
-from sim.study.manifest import MAX_SEED
+from sim.campaign.manifest import MAX_SEED
 from skipline.cli import main
 from skipline.vehicles.banked import tuning
 

@@ -31,7 +31,7 @@ def aimed(tmp_path_factory):
 def no_pages(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
 
 
 def inside(study, percent):

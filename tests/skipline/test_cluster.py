@@ -147,7 +147,7 @@ def test_a_cluster_maps_the_same_corridor(start_dask, scheduler):
 
 def test_a_cluster_flies_the_same_banked_study(start_dask, scheduler, tmp_path, monkeypatch):
     monkeypatch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
     local = skipline.montecarlo("msl", out=tmp_path / "local", cases=40, optimal=2)
     start_workers(start_dask, scheduler, 1)
     remote = skipline.montecarlo("msl", out=tmp_path / "remote", cases=40, optimal=2, scheduler=scheduler)

@@ -12,7 +12,7 @@ import pytest
 import skipline
 from sim.planar import model
 from skipline.cli import main
-from skipline.vehicles.planar.tuned_rivals import RIVALS
+from skipline.vehicles.planar.rivals import RIVALS
 
 DOCS = (Path(__file__).parents[2] / "docs" / "how-to" / "compare.md").read_text("utf-8")
 QUICK = ["-n", "5", "--optimal", "0", "--law", "lunar-return"]

@@ -5,19 +5,19 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from sim.campaign import comparison as run
 
 import skipline
-from sim.comparison import run
 from skipline.cli import main
-from skipline.vehicles.planar import tuned_rivals
+from skipline.vehicles.planar import rivals
 
 ARGUMENTS = {"laws": ["lunar-return", "linear-feedback"], "cases": 1100, "seed": 3, "optimal": 12}
 
 
 @pytest.fixture(autouse=True)
 def brief_tuning(monkeypatch):
-    recipe = tuned_rivals.RIVALS["linear-feedback"]
-    monkeypatch.setitem(tuned_rivals.RIVALS, "linear-feedback", recipe._replace(cases=16, factors=(1.15,)))
+    recipe = rivals.RIVALS["linear-feedback"]
+    monkeypatch.setitem(rivals.RIVALS, "linear-feedback", recipe._replace(cases=16, factors=(1.15,)))
 
 
 def stopped(out, task="Flying linear-feedback", **arguments):
@@ -40,7 +40,7 @@ def test_it_goes_on_where_it_stopped_and_gives_the_same_flights(tmp_path, monkey
         run, "evaluate_chunk", lambda *given: flown.append(given[1].start) or evaluate(*given)
     )
     monkeypatch.setattr(run, "solve_optima", None)
-    monkeypatch.setattr(tuned_rivals, "tune", None)
+    monkeypatch.setattr(rivals, "tune", None)
     assert main(["compare", "--out", str(out), "--resume"]) == 0
     assert sorted(flown) == [256, 512, 768, 1024]
     pd.testing.assert_frame_equal(skipline.load_comparison(out).cases, whole.cases, check_exact=True)
@@ -58,7 +58,10 @@ def test_another_run_does_not_take_its_place_unless_told_to(tmp_path):
         ({}, "--resume to finish it"),
         ({"resume": True, "seed": 4}, "the seed .* changed"),
         ({"resume": True, "laws": ["report"]}, "the law changed"),
-        ({"resume": True, "overrides": {"dispersions.scale": 2}}, "the scenario changed"),
+        (
+            {"resume": True, "overrides": {"dispersions.scale": 2}},
+            "the scenario .in dispersions.scale. changed",
+        ),
         ({"resume": True, "overwrite": True}, "not both"),
     ]:
         with pytest.raises(skipline.InputError, match=message):

@@ -9,8 +9,8 @@ import skipline
 from guidance.runtime.progress import silent
 from guidance.runtime.workers import worker_pool
 from sim.planar.trials import Trial
-from skipline.vehicles.planar.design_advice import advice_after
 from skipline.vehicles.planar.design_settings import SettingsSearch
+from skipline.vehicles.planar.design_trials import advice_after
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "planar"
 SMALL = {"corridor.cases": 300, "fit.stations": 200, "design.trial_entries": 100, "design.rounds": 1}

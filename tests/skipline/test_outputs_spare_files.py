@@ -31,7 +31,7 @@ skipline.compare(out=sys.argv[1], laws=["lunar-return"], cases=4, optimal=0, pro
 def here(tmp_path, monkeypatch):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+    monkeypatch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
     rows = "".join(f"{km},{1.225 * np.exp(-km / 7.1628)}\n" for km in range(0, 151, 5))
     Path("air.csv").write_text("altitude (km),density (kg/m^3)\n" + rows)
     Path("base.toml").write_text('base = "lunar-return"\n[truth]\natmosphere = "air.csv"\n')

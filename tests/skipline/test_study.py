@@ -16,6 +16,7 @@ import pytest
 
 import skipline
 from guidance.optimal.shooting.solver import solve_optimum
+from sim.campaign.evaluate import StudyJob, evaluate_chunk, starting_optimum
 from sim.dispersions import Dispersions, Normal
 from sim.planar.flight import fly_cases
 from sim.planar.inputs import planar_inputs
@@ -23,7 +24,6 @@ from sim.planar.model import PlanarModel
 from sim.planar.tolerance import Tolerance
 from sim.planar.truth import true_problem
 from sim.sampling import Sampler
-from sim.study.evaluate import StudyJob, evaluate_chunk, starting_optimum
 from skipline.cli import main
 from skipline.vehicles.planar.setups import flight_setup
 

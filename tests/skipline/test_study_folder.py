@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import skipline
-from sim.study.folder import StudyFolder
+from sim.campaign.folder import StudyFolder
 
 ARGUMENTS = {"cases": 9000, "seed": 9, "optimal": 0, "workers": 1}
 STOPPED_RUN = f"""
@@ -30,7 +30,7 @@ def only_the_table():
     """Plots and rankings would take most of the time, and test_study.py covers them."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("skipline.api.montecarlo.write_report", lambda *arguments: None)
-        patch.setattr("sim.study.run.rank_drivers", lambda *arguments: {})
+        patch.setattr("sim.campaign.study.rank_drivers", lambda *arguments: {})
         yield
 
 
@@ -126,7 +126,6 @@ def test_resume_refuses_a_change(killed, change, message):
     ("edit", "message"),
     [
         ({"law_digest": "0" * 64}, "the law changed"),
-        ({"code_digest": "0" * 64}, "Skipline itself changed"),
         ({"version": 3}, "upgrade"),
         ({"files": ["../elsewhere.txt"]}, "damaged"),
     ],

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from guidance.arrays import Real
 from guidance.compiled.elementary import exp, log, sincos
 from guidance.compiled.jit import formula
-from guidance.model.air import Air, log_density
+from guidance.model.air import Air, Spline, log_density, value_with_slopes
 
 
 class Track(NamedTuple):
@@ -19,8 +19,8 @@ class Track(NamedTuple):
     )
     side_turning_rad_s: float  # twice its spin about the vertical, which turns a northern flight to the right
     air: Air
-    log_drag_m2_kg: Air  # ln(CD S / 2m), as a spline in ln(speed)
-    lift_to_drag: Air  # likewise
+    log_drag_m2_kg: Spline  # ln(CD S / 2m), by ln(speed)
+    lift_to_drag: Spline  # likewise
 
 
 class Glide(NamedTuple):
@@ -42,16 +42,10 @@ class Airflow(NamedTuple):
 def airflow(track: Track, altitude_m: Real, speed_m_s: Real, lift_scale: Real) -> Airflow:
     log_speed, log_rho = log(speed_m_s), log_density(track.air, altitude_m)
     root_density = exp(0.5 * log_rho)
-    drag = (
-        root_density
-        * root_density
-        * speed_m_s
-        * speed_m_s
-        * exp(log_density(track.log_drag_m2_kg, log_speed))
-    )
-    return Airflow(
-        log_rho, root_density, drag, drag * lift_scale * log_density(track.lift_to_drag, log_speed)
-    )
+    drag_m2_kg = exp(value_with_slopes(track.log_drag_m2_kg, log_speed)[0])
+    lift_to_drag = value_with_slopes(track.lift_to_drag, log_speed)[0]
+    drag = root_density * root_density * speed_m_s * speed_m_s * drag_m2_kg
+    return Airflow(log_rho, root_density, drag, drag * lift_scale * lift_to_drag)
 
 
 @formula

@@ -50,7 +50,7 @@ class Memory(NamedTuple):
     scales: Scales
     steering: Steering
     bank_rad: Real  # its size
-    reach: Real  # the furthest out the law's inputs have been; above 1 they left its data
+    excursion: Real  # the furthest out the law's inputs have been; above 1 they left its data
     handed_over: Real  # 1 once the fallback flies, else 0
     plan: Plan  # the fallback's
 
@@ -116,7 +116,7 @@ def guide(
     predicted = Glide(led.altitude_m, led.speed_m_s, led.angle_rad + kick_rad)
     inputs = law_inputs(goal, lift_scale, here.range_to_go_m - lead_s * range_rate, predicted)
     ahead = progress + lead_s * pace
-    fitted, reach = surface_control(
+    fitted, excursion = surface_control(
         loaded.surface, ahead * stations(loaded.surface), inputs, loaded.trusted, work
     )
     bank_rad = _own_bank_rad(loaded, senses, fitted, last.bank_rad, ahead < 1.0, is_first)
@@ -124,19 +124,21 @@ def guide(
     rate = (0.0 if is_first else 1.0 / interval_s) * steering.side * (bank_rad - last.bank_rad)
     command = double(Roll(steering.turns_rad + steering.side * bank_rad, rate))
 
-    reach = where(ahead < 1.0, reach, 0.0)
+    excursion = where(ahead < 1.0, excursion, 0.0)
     has_begun = (ahead > 0.0) | (senses.filtered.drag > _THIN_AIR_M_S2)
-    handed_over = where(has_begun & (reach > loaded.handover_reach), 1.0, last.handed_over)
+    handed_over = where(has_begun & (excursion > loaded.handover_reach), 1.0, last.handed_over)
     if is_first:
         outside = misfit(loaded.beliefs, loaded.box, navigation.position, navigation.velocity)
         handed_over = where(outside > loaded.handover_misfit, 1.0, handed_over)
-    memory = Memory(senses.scales, steering, bank_rad, larger(reach, last.reach), handed_over, plan)
+    memory = Memory(senses.scales, steering, bank_rad, larger(excursion, last.excursion), handed_over, plan)
     return command, memory
 
 
 pilot.workspace_for.register(Loaded, lambda loaded, lanes: new_workspace(loaded.surface, lanes, 0))
 pilot.memory_at_entry.register(Loaded, first_memory)
-pilot.report_of.register(Loaded, lambda loaded, memory, like: pilot.Report(memory.reach, memory.handed_over))
+pilot.report_of.register(
+    Loaded, lambda loaded, memory, like: pilot.Report(memory.excursion, memory.handed_over)
+)
 
 
 @pilot.next_roll.register(Loaded)

@@ -23,7 +23,7 @@ class Cycle(NamedTuple):
 class Report(NamedTuple):
     """What a fitted law's computer says of its flight."""
 
-    reach: Real  # how far out the law's inputs have been; above 1 they left its data
+    excursion: Real  # how far out the law's inputs have been; above 1 they left its data
     handed_over: Real  # 1 if the fallback took over, else 0
 
 

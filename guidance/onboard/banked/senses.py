@@ -8,7 +8,7 @@ from guidance.compiled.jit import formula
 from guidance.compiled.lanes import absolute, fill, larger, smaller, sqrt
 from guidance.compiled.precision import single
 from guidance.goals.goal import bearings_to
-from guidance.model.air import Air, log_density, log_density_with_slopes
+from guidance.model.air import Air, log_density, value_with_slopes
 from guidance.model.banked.bearings import Bearings
 from guidance.model.banked.track import Track, airflow
 from guidance.model.forces import Forces
@@ -86,6 +86,6 @@ def drag_altitude_m(air: Air, altitude_m: Real, drag_scale: Real) -> Real:
     """Where the design model gives the sensed drag."""
     wanted = log_density(air, altitude_m) + log(drag_scale)
     for _ in range(2):
-        found, slope, _ = log_density_with_slopes(air, altitude_m)
+        found, slope, _ = value_with_slopes(air, altitude_m)
         altitude_m += (wanted - found) / smaller(slope, -1e-6)
     return altitude_m

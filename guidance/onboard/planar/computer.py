@@ -82,7 +82,7 @@ class Navigation(NamedTuple):
 class Command(NamedTuple):
     hold: Hold
     before_ramp_rad: Real
-    reach: Real  # the furthest out the law's inputs have been; above 1 they left its data
+    excursion: Real  # the furthest out the law's inputs have been; above 1 they left its data
     limiting_rad: Real  # what the load limiter added to the law's control
 
 
@@ -126,9 +126,9 @@ def fitted_control(
     speed = state.speed * state.speed if loaded.squares_speed else state.speed
     log_drag, log_lift = double(log(drag_scale)), double(log(lift_to_drag_scale))
     inputs = log_drag, log_lift, speed, state.angle, state.altitude  # as LAW_INPUTS
-    control_rad, reach = surface_control(loaded.surface, progress, inputs, loaded.trusted, work)
+    control_rad, excursion = surface_control(loaded.surface, progress, inputs, loaded.trusted, work)
     control_rad = clamp(control_rad, loaded.control_range.lowest_rad, loaded.control_range.highest_rad)
-    return control_rad, reach, progress
+    return control_rad, excursion, progress
 
 
 @formula
@@ -137,7 +137,7 @@ def _generate(
 ) -> tuple[Real, Real, Real]:
     """The control generator: the control at `state`, and the two things a `Command` carries on."""
     bounds = loaded.control_range
-    fitted, reach, progress = fitted_control(
+    fitted, excursion, progress = fitted_control(
         loaded, state, navigation.drag.scale, navigation.lift_to_drag.scale, work
     )
     on_surface = (state.range < bounds.ramp_start_m) & (progress < stations(loaded.surface))
@@ -147,8 +147,11 @@ def _generate(
         single(loaded.target_range_m - state.range) * (1.0 / ramp_m if ramp_m > 0.0 else 0.0), 0.0, 1.0
     )
     ramped = bounds.final_rad + left * (before_ramp - bounds.final_rad)
-    control, reach = where(on_surface, fitted, ramped), larger(where(on_surface, reach, 0.0), last.reach)
-    return control, before_ramp, reach
+    control, excursion = (
+        where(on_surface, fitted, ramped),
+        larger(where(on_surface, excursion, 0.0), last.excursion),
+    )
+    return control, before_ramp, excursion
 
 
 @formula
@@ -183,9 +186,9 @@ def command(
             double(last.hold.control_rad),
         )
         control = single(plugin_control(loaded.plugin, inputs, running, is_first, work.spare))
-        before_ramp, reach = last.before_ramp_rad, last.reach
+        before_ramp, excursion = last.before_ramp_rad, last.excursion
     else:
-        control, before_ramp, reach = _generate(loaded, navigation, ahead, last, work)
+        control, before_ramp, excursion = _generate(loaded, navigation, ahead, last, work)
     if loaded.load_smoothing_s > 0.0:
         lift, drag = navigation.sensed.lift, navigation.sensed.drag
         load_share = sqrt(lift * lift + drag * drag) * (1.0 / loaded.load_limit_m_s2)
@@ -197,7 +200,7 @@ def command(
         pressure = larger(density, 0.0) * ahead.speed * ahead.speed
         control = single(limited(loaded.aero, loaded.load_limit_m_s2, pressure, control))
     hold = steady_hold(control, interval) if is_first else extended(last.hold, control, interval)
-    return Command(hold, before_ramp, reach, control - wanted)
+    return Command(hold, before_ramp, excursion, control - wanted)
 
 
 @by_kind

@@ -10,7 +10,7 @@ import numpy as np
 from guidance.arrays import Floats, Real
 from guidance.goals.goal import progress_of, progress_rate
 from guidance.goals.site import Site
-from guidance.model.air import Air
+from guidance.model.air import Spline
 from guidance.model.atmosphere import Atmosphere
 from guidance.model.banked.bearings import Bearings, bearings, degrees_of, vertical_at
 from guidance.model.banked.roll import RollLimits
@@ -59,7 +59,9 @@ class Mission:
     def track(self) -> Track:
         radius_m, weight, turning, side_turning = self._planet_along_the_track()
         log_drag, lift_to_drag = self._polar_by_speed(weight)
-        return Track(radius_m, weight, turning, side_turning, Air.of(self.atmosphere), log_drag, lift_to_drag)
+        return Track(
+            radius_m, weight, turning, side_turning, Spline.of(self.atmosphere), log_drag, lift_to_drag
+        )
 
     @cached_property
     def entry(self) -> Bearings:
@@ -129,7 +131,7 @@ class Mission:
         spin = 2 * self.planet.spin_rad_s
         return float(radius_m), float(weight), float(spin * left.z), float(spin * np.mean(ups.z))
 
-    def _polar_by_speed(self, weight_m_s2: float) -> tuple[Air, Air]:
+    def _polar_by_speed(self, weight_m_s2: float) -> tuple[Spline, Spline]:
         """Each speed takes its Mach number from the altitude at which it gives a typical load."""
         from scipy.ndimage import gaussian_filter1d
 
@@ -143,9 +145,9 @@ class Mission:
         )
         drag, lift = sampled(self.coefficients, mach)
 
-        def spline(values: Floats) -> Air:
+        def spline(values: Floats) -> Spline:
             smooth = gaussian_filter1d(values, _SMOOTHING_CELLS, mode="nearest")
-            return Air.of(Atmosphere.from_grid(log_speeds, smooth, (-math.inf, math.inf)))
+            return Spline.of(Atmosphere.from_grid(log_speeds, smooth, (-math.inf, math.inf)))
 
         return spline(np.log(self.drag_m2_kg * drag)), spline(
             self.lift_m2_kg * lift / (self.drag_m2_kg * drag)

@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from guidance.arrays import Columns, Floats
 from guidance.model.planar.problem import EntryProblem, EntryState, Limits
 from guidance.optimal.corridor.arcs import Kicks, chain
-from guidance.optimal.corridor.load_penalty import under_load_limit
-from guidance.optimal.corridor.rounding import LEAST_MARGIN, smooth_optimum, with_margin
+from guidance.optimal.corridor.rounding import LEAST_MARGIN, smooth_optimum, under_load_limit, with_margin
 from guidance.optimal.shooting.constants import (
     AERODYNAMICS,
     AIM,

@@ -14,8 +14,7 @@ from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
 from guidance.optimal.papers import skip_laws
-from guidance.optimal.papers.aiming import aim
-from guidance.optimal.papers.paths import Flown, integrate, peak, sampled
+from guidance.optimal.papers.paths import Flown, aim, integrate, peak, sampled
 from guidance.optimal.papers.skip_laws import SkipLaw, lift_of
 from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError

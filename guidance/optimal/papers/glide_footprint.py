@@ -19,9 +19,8 @@ from guidance.model.chapman import Polar
 from guidance.optimal.direct.solution import ControlSolution, accuracy
 from guidance.optimal.direct.solver import solve_near
 from guidance.optimal.direct.statement import ControlProblem, Variable
-from guidance.optimal.papers.aiming import aim
 from guidance.optimal.papers.glide_models import EquilibriumGlide, LevelGlide
-from guidance.optimal.papers.paths import Flown, integrate, sampled
+from guidance.optimal.papers.paths import Flown, aim, integrate, sampled
 from guidance.optimal.papers.skip_laws import position_costates
 from guidance.problem_result import ProblemResult
 from guidance.runtime.errors import ComputationError, InputError

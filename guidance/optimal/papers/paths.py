@@ -1,16 +1,19 @@
-"""Flying a given control, and reading figures off a path."""
+"""Flying a given control, aiming it, and reading figures off a path."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.optimize import approx_fprime, least_squares
 
 from guidance.arrays import Floats
 from guidance.optimal.direct.solution import ControlSolution
 
 _ROWS_PER_NODE = 4
 _FLOWN_ROWS = 801
+
+_MOST_SHOTS = 25
 
 
 class Flown(NamedTuple):
@@ -68,3 +71,28 @@ def peak(time: Floats, values: Floats) -> tuple[float, float]:
     curvature, slope, _ = np.polyfit(time[near] - time[top], values[near] - values[top], 2)
     shift = -slope / (2 * curvature)
     return float(time[top] + shift), float(values[top] + slope * shift / 2)
+
+
+def aim(miss: Callable[[Floats], Floats], first: Floats, tolerance: float, probe: float) -> Floats | None:
+    """Constants that bring every miss within the tolerance, or None if none are found.
+
+    probe: the step for slopes, relative to a constant above 1. It must lift the weakest slope clear of the
+        integrator's noise, so it does not shrink with a constant near zero, as SciPy's own would.
+    """
+    # SciPy's first step is no longer than its start, so a start of 1e-9 would crawl. It starts from ones.
+    origin = np.asarray(first) - 1.0
+
+    def slopes(shifted: Floats) -> Floats:
+        steps = probe * np.maximum(1.0, np.abs(origin + shifted))
+        return np.atleast_2d(approx_fprime(origin + shifted, miss, steps))
+
+    shot = least_squares(
+        lambda shifted: miss(origin + shifted),
+        np.ones(len(origin)),
+        slopes,
+        x_scale="jac",
+        max_nfev=_MOST_SHOTS,
+        xtol=probe / 100,
+        gtol=None,
+    )
+    return origin + shot.x if np.abs(shot.fun).max() < tolerance else None

@@ -8,7 +8,7 @@ from guidance.arrays import Floats, Real
 from guidance.compiled.gather import aligned
 from guidance.compiled.jit import formula, routine
 from guidance.compiled.lanes import align_stack, fill, get, load, put, zeros_of_width
-from guidance.model.air import Air, log_density_with_slopes
+from guidance.model.air import Air, value_with_slopes
 from guidance.optimal.shooting.canonical import JACOBIAN, TERMS, canonical_terms
 
 WIDTH = 8
@@ -60,8 +60,8 @@ def at_node(results: Floats, node: int, row: int) -> float:
 @formula
 def _evaluate(blend: Blend, stage: Floats, terms: Floats) -> None:
     point = _six_rows(stage, 0, 1)
-    a0, a1, a2 = log_density_with_slopes(blend.air_from, point[2])
-    b0, b1, b2 = log_density_with_slopes(blend.air_to, point[2])
+    a0, a1, a2 = value_with_slopes(blend.air_from, point[2])
+    b0, b1, b2 = value_with_slopes(blend.air_to, point[2])
     mix = blend.fraction
     canonical_terms(
         blend.constants, (a0 + mix * (b0 - a0), a1 + mix * (b1 - a1), a2 + mix * (b2 - a2)), point, terms

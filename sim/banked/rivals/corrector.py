@@ -16,8 +16,9 @@ from guidance.onboard.banked.corrector import Corrector
 from guidance.optimal.banked.solver import soft_optimum, training_aim
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
-from sim.banked.pilots import Piloting, replay_calls
-from sim.banked.rivals.brief import Brief, Rival
+from sim.banked.pilots import FlightSoftware, replay_calls
+from sim.banked.rivals.setup import RivalSetup
+from sim.campaign.tuning import Rival
 from sim.lane_tables import zero_lanes
 
 STRAIGHT_KNOBS = ("last_bank_deg", "skip_end_share", "skip_bank_deg", "first_bank_deg")
@@ -57,7 +58,7 @@ class CorrectorKnobs(NamedTuple):
     plan_altitude_margin_m: float = 3000.0
 
 
-def corrector_starts(brief: Brief) -> list[CorrectorKnobs]:
+def corrector_starts(setup: RivalSetup) -> list[CorrectorKnobs]:
     """The shape of the plan decides most, and a search by small steps cannot change it much."""
     return [
         CorrectorKnobs(last_deg, skip_share, skip_deg, limiter_lift_share=lift_share)
@@ -67,7 +68,7 @@ def corrector_starts(brief: Brief) -> list[CorrectorKnobs]:
     ]
 
 
-def shaped_starts(brief: Brief) -> list[CorrectorKnobs]:
+def shaped_starts(setup: RivalSetup) -> list[CorrectorKnobs]:
     return [
         CorrectorKnobs(plan_margin=margin, plan_limit_margin_percent=limit_margin_percent)
         for margin in (0.06, 0.12, 0.24)
@@ -75,34 +76,36 @@ def shaped_starts(brief: Brief) -> list[CorrectorKnobs]:
     ]
 
 
-def predictor_corrector(brief: Brief, knobs: CorrectorKnobs) -> Rival:
+def predictor_corrector(setup: RivalSetup, knobs: CorrectorKnobs) -> Rival:
     """Its plan is a straight line in energy."""
-    corrector = brief.safeguards.corrector(knobs, brief.interval_s)._replace(
+    corrector = setup.safeguards.corrector(knobs, setup.interval_s)._replace(
         least_offset_rad=0.0,
         first_offset_rad=_bank_rad(knobs.first_bank_deg),
         last_offset_rad=_bank_rad(knobs.last_bank_deg),
-        skip_end_m=knobs.skip_end_share * brief.mission.range_m,
+        skip_end_m=knobs.skip_end_share * setup.mission.range_m,
         skip_offset_rad=_bank_rad(knobs.skip_bank_deg),
     )
-    return _rival(brief, knobs, corrector, table_rows=0)
+    return _rival(setup, knobs, corrector, table_rows=0)
 
 
-def shaped_corrector(brief: Brief, knobs: CorrectorKnobs) -> Rival:
+def shaped_corrector(setup: RivalSetup, knobs: CorrectorKnobs) -> Rival:
     """Its plan is the bank of one optimum."""
-    shape_rad = _optimal_banks_rad(brief, *(getattr(knobs, name) for name in SHAPED_KNOBS))
-    corrector = replace(brief.safeguards, shape_rad=shape_rad).corrector(knobs, brief.interval_s)
-    return _rival(brief, knobs, corrector, table_rows=len(shape_rad))
+    shape_rad = _optimal_banks_rad(setup, *(getattr(knobs, name) for name in SHAPED_KNOBS))
+    corrector = replace(setup.safeguards, shape_rad=shape_rad).corrector(knobs, setup.interval_s)
+    return _rival(setup, knobs, corrector, table_rows=len(shape_rad))
 
 
-def _rival(brief: Brief, knobs: CorrectorKnobs, corrector: Corrector, table_rows: int) -> Rival:
-    lateral = lateral_of(knobs, brief.mission.roll_limits)
-    pilot = CorrectorPilot(brief.beliefs(knobs, brief.mission.goal), lateral, corrector)
-    return Rival(CorrectorPiloting(pilot), 4 * (len(knobs) + table_rows))
+def _rival(setup: RivalSetup, knobs: CorrectorKnobs, corrector: Corrector, table_rows: int) -> Rival:
+    lateral = lateral_of(knobs, setup.mission.roll_limits)
+    pilot = CorrectorPilot(setup.beliefs(knobs, setup.mission.goal), lateral, corrector)
+    return Rival(CorrectorSoftware(pilot), 4 * (len(knobs) + table_rows))
 
 
 @lru_cache(maxsize=4)  # most knobs leave it as it is
-def _optimal_banks_rad(brief: Brief, margin: float, limit_margin_percent: float, altitude_m: float) -> Floats:
-    mission = brief.mission.drawn_in(limit_margin_percent, limit_margin_percent, altitude_m)
+def _optimal_banks_rad(
+    setup: RivalSetup, margin: float, limit_margin_percent: float, altitude_m: float
+) -> Floats:
+    mission = setup.mission.drawn_in(limit_margin_percent, limit_margin_percent, altitude_m)
     banks_rad = np.arctan2(1, soft_optimum(mission, training_aim(margin)).path.cotangent[:-1])
     return np.append(banks_rad, banks_rad[-1])
 
@@ -112,7 +115,7 @@ def _bank_rad(bank_deg: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class CorrectorPiloting(Piloting):
+class CorrectorSoftware(FlightSoftware):
     pilot: CorrectorPilot
 
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:

@@ -8,15 +8,16 @@ import numpy as np
 
 from fits.banked.onboard_model import Settings
 from guidance.arrays import Floats
-from guidance.model.air import log_density_with_slopes
+from guidance.model.air import value_with_slopes
 from guidance.model.banked.track import Glide, airflow, glide_rates
 from guidance.model.constants import STANDARD_GRAVITY_M_S2
 from guidance.onboard.banked.alternatives.final_phase import Gains, Reference, final_phase_plugin
 from guidance.onboard.banked.alternatives.plugged import Plugged
 from guidance.optimal.banked.mission import Mission
 from guidance.runtime.errors import ComputationError
-from sim.banked.rivals.brief import Brief, Rival
-from sim.banked.rivals.plugged import PluggedPiloting
+from sim.banked.rivals.plugged import PluggedSoftware
+from sim.banked.rivals.setup import RivalSetup
+from sim.campaign.tuning import Rival
 
 _ROWS, _TIMES = 100, 400
 _LONGEST_S = 3600.0
@@ -55,7 +56,7 @@ class LanderKnobs(NamedTuple):
     limiter_lift_share: float = 0.6
 
 
-def lander_starts(brief: Brief) -> list[LanderKnobs]:
+def lander_starts(setup: RivalSetup) -> list[LanderKnobs]:
     return [
         LanderKnobs(late_deg, alignment_share=alignment, band_share=band)
         for late_deg in (35.0, 45.0, 60.0)
@@ -64,9 +65,9 @@ def lander_starts(brief: Brief) -> list[LanderKnobs]:
     ]
 
 
-def lander_guidance(brief: Brief, knobs: LanderKnobs) -> Rival:
+def lander_guidance(setup: RivalSetup, knobs: LanderKnobs) -> Rival:
     plan = Plan(*knobs[: len(Plan._fields)])
-    speeds, reference = reference_path(brief.mission, plan)
+    speeds, reference = reference_path(setup.mission, plan)
     table = np.column_stack(reference).astype(np.float32)  # like a fitted law's, so that sizes compare
     gains = Gains(
         lowest_m_s=speeds[0],
@@ -77,17 +78,17 @@ def lander_guidance(brief: Brief, knobs: LanderKnobs) -> Rival:
         drag_trust=knobs.drag_trust,
         climb_trust=knobs.climb_trust,
         least_bank_rad=math.radians(min(knobs.least_bank_deg, 90.0)),
-        band_m=knobs.band_share * brief.mission.range_m,
+        band_m=knobs.band_share * setup.mission.range_m,
         least_band_m=knobs.least_band_m,
         through_down_above_rad=math.radians(knobs.through_down_above_deg),
-        alignment_m_s=_alignment_m_s(brief.mission, plan),
+        alignment_m_s=_alignment_m_s(setup.mission, plan),
         alignment_gain=knobs.alignment_gain,
         most_alignment_rad=math.radians(knobs.most_alignment_deg),
     )
     pilot = Plugged(
-        brief.beliefs(Settings()), final_phase_plugin(gains, table.astype(float)), brief.heat_limiter(knobs)
+        setup.beliefs(Settings()), final_phase_plugin(gains, table.astype(float)), setup.heat_limiter(knobs)
     )
-    return Rival(PluggedPiloting(pilot), table.nbytes + 4 * len(gains))
+    return Rival(PluggedSoftware(pilot), table.nbytes + 4 * len(gains))
 
 
 @lru_cache(maxsize=4)  # most knobs leave it as it is
@@ -109,7 +110,7 @@ def reference_path(mission: Mission, plan: Plan) -> tuple[Floats, Reference]:
     flows = [airflow(mission.track, *at, 1.0) for at in zip(altitude_m, speed_m_s, strict=True)]
     drag, lift = (np.array([getattr(flow, name) for flow in flows]) for name in ("drag_m_s2", "lift_m_s2"))
     per_altitude, _, per_angle = _adjoint(mission, np.transpose(states), cosines, times_s[1]).T
-    thinning = np.array([log_density_with_slopes(mission.track.air, at)[1] for at in altitude_m])
+    thinning = np.array([value_with_slopes(mission.track.air, at)[1] for at in altitude_m])
     steered = np.where(speed_m_s > _alignment_m_s(mission, plan), per_angle * drag / speed_m_s, 0.0)
     per_lift = np.cumsum(steered[::-1])[::-1] * times_s[1]
     columns = Reference(

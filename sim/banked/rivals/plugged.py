@@ -11,7 +11,7 @@ from guidance.onboard.banked.alternatives.plugged import Plugged
 from guidance.onboard.plugin import Plugin
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
-from sim.banked.pilots import Piloting, replay_calls
+from sim.banked.pilots import FlightSoftware, replay_calls
 from sim.banked.records import Sample, Tallies
 from sim.lane_tables import row_numbers, zero_lanes
 from sim.status import FlightStatus
@@ -21,7 +21,7 @@ _SAMPLE, _TALLY = row_numbers(Sample), row_numbers(Tallies)
 
 
 @dataclass(frozen=True, eq=False)
-class PluggedPiloting(Piloting):
+class PluggedSoftware(FlightSoftware):
     pilot: Plugged
 
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:
@@ -32,7 +32,7 @@ class PluggedPiloting(Piloting):
 
 
 @dataclass(frozen=True, eq=False)
-class FunctionPiloting(Piloting):
+class FunctionSoftware(FlightSoftware):
     pilot: Plugged  # with no plug-in, since an address cannot travel to another machine
     function: UserFunction
 

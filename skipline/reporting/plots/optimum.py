@@ -1,19 +1,23 @@
-"""The figure of one optimum: its history, beside the paths it is compared with."""
+"""The figures of optima: one history, a footprint and a sweep."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from guidance.arrays import Columns
+from guidance.arrays import Columns, Floats
 from skipline.reporting.fields import Units, describe
-from skipline.reporting.plots.panels import BLUE, GREY, ORANGE, RED, ShownFigure, styled
+from skipline.reporting.plots.panels import BLUE, GREY, ORANGE, PALE, RED, ShownFigure, styled, titled_panels
 
 _LEFT_OUT = ("costate_", "density_")
 _OPTIMUM = "Optimum"
 _STYLES = ((ORANGE, "--"), (RED, ":"), (GREY, "-."), ("#2e7d32", "--"))
 _WIDTH_IN, _ROW_IN = 11.0, 2.5
+
+_FLAT = 2e-4
 
 
 def optimum_figure(
@@ -50,3 +54,72 @@ def _draw(axes: Axes, paths: Mapping[str, Columns], across: str, up: str, units:
         if up in path:
             axes.plot(x.convert(path[across]), y.convert(path[up]), line, color=colour, label=label)
     styled(axes).set(xlabel=x.heading, ylabel=y.heading)
+
+
+def footprint_figure(summary: Mapping[str, Any], outline: Columns, units: Units) -> Figure:
+    """Seen from above, flying to the right."""
+    figure = ShownFigure(figsize=(9.0, 4.5), layout="constrained")
+    cut = ", cut off at the longest range that is guided" if summary["goes_further"] else ""
+    figure.suptitle(f"{summary['scenario']}: the footprint{cut}", x=0.01, ha="left", parse_math=False)
+    axes, x, y = figure.add_subplot(), describe("down_range_m", units), describe("cross_range_m", units)
+    ring = x.convert(outline["down_range_m"]), y.convert(outline["cross_range_m"])
+    axes.fill(*ring, facecolor=(BLUE, 0.15), edgecolor=BLUE, label="Reachable")
+    site = x.convert(summary["site_down_range_m"]), y.convert(summary["site_cross_range_m"])
+    axes.plot(*site, "+", color=RED, markersize=12, label="Target")
+    styled(axes).set(xlabel=x.heading, ylabel=f"{y.heading}, positive to the right")
+    axes.invert_yaxis()
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def sweep_figure(
+    title: str, columns: Columns, edges: Sequence[float], corridor: Columns, units: Units
+) -> Figure:
+    """Every column against the first. With a corridor of entry angles, that and one column."""
+    varied, *names = columns
+    names = names[:1] if corridor else names
+    across, count = describe(varied, units), len(names) + bool(corridor)
+    width = 2 if count in (2, 4) else min(count, 3)
+    figure, panels = titled_panels(title, math.ceil(count / width), width)
+    values = across.convert(columns[varied])
+    for axes in panels:
+        axes.set_xlabel(across.heading)
+    if corridor:
+        _draw_corridor(panels.pop(0), values, corridor, units)
+    for axes, name in zip(panels, names, strict=False):
+        field, failed = describe(name, units), np.isnan(columns[name])
+        axes.plot(values, field.convert(columns[name]), ".-", color=BLUE, markersize=5)
+        axes.set_ylabel(field.heading)
+        low, high = axes.get_ylim()
+        if high - low < _FLAT * abs(high):  # a figure held at its limit, whose wiggles are solver noise
+            axes.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high))
+        if failed.any():
+            along_axis = axes.get_xaxis_transform()
+            axes.plot(
+                values[failed],
+                [0.03] * failed.sum(),
+                "x",
+                color=RED,
+                transform=along_axis,
+                label="No optimum found",
+            )
+        for index, edge in enumerate(edges):
+            axes.axvline(
+                across.convert(edge), color=RED, linestyle="--", linewidth=1, label=None if index else "Edge"
+            )
+    for axes in panels[len(names) :]:
+        axes.remove()
+    if edges:
+        figure.legend(
+            *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
+        )
+    return figure
+
+
+def _draw_corridor(axes: Axes, values: Floats, corridor: Columns, units: Units) -> None:
+    steepest, shallowest = corridor.values()
+    axes.fill_between(values, steepest, shallowest, color=PALE)
+    for (name, angles), colour in zip(corridor.items(), (RED, ORANGE), strict=True):
+        axes.plot(values, angles, ".-", color=colour, label=describe(name, units).label)
+    axes.set_ylabel(describe("entry_flight_path_angle_deg", units).heading)
+    axes.legend(loc="center left", frameon=False)

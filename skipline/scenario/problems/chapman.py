@@ -5,8 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from skipline.scenario.base import BaseScenario
-from skipline.scenario.problems.base import PublishedProblem
-from skipline.scenario.problems.sections import require_below
+from skipline.scenario.problems.base import PublishedProblem, require_below
 from skipline.scenario.section import Section
 
 

@@ -6,12 +6,12 @@ from pydantic import Field, model_validator
 
 from skipline.scenario.base import BaseScenario
 from skipline.scenario.planar import PlanetSection
-from skipline.scenario.problems.base import PublishedProblem
-from skipline.scenario.problems.sections import (
+from skipline.scenario.problems.base import (
     BodySection,
     DescentSection,
     ExponentialAirSection,
     FinalStateSection,
+    PublishedProblem,
     require_below,
 )
 from skipline.scenario.section import Section

@@ -18,7 +18,7 @@ from guidance.onboard.banked.navigator import Navigation, Reading, navigate, sta
 from sim.banked.lane_cases import LaneCases
 from sim.banked.loop import LoopSettings, Output, fly_all
 from sim.banked.model import BankedModel
-from sim.banked.pilots import Piloting
+from sim.banked.pilots import FlightSoftware
 from sim.cases import Cases
 
 
@@ -68,11 +68,11 @@ class PythonComputer(Computer):
 def fly_on_bench(model: BankedModel, cases: Cases, computer: Computer) -> Columns:
     """As the model's `fly`."""
     with np.errstate(all="ignore"):  # infinities are routine, as in compiled code
-        return replace(model, piloting=_OnBench(computer)).fly(cases)
+        return replace(model, software=_OnBench(computer)).fly(cases)
 
 
 @dataclass(frozen=True, eq=False)
-class _OnBench(Piloting):
+class _OnBench(FlightSoftware):
     computer: Computer
 
     def fly(self, settings: LoopSettings, cases: LaneCases, out: Output) -> None:

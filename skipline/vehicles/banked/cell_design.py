@@ -17,7 +17,7 @@ from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import WorkerPool
 from sim.banked.trials import Trial
 from sim.banked.truth import corridor_starts
-from sim.comparison.tuning import tune
+from sim.campaign.tuning import tune
 from skipline.vehicles.banked.cells import Region
 from skipline.vehicles.banked.setups import Margins, fit_plan, in_smoothed_air, with_least_scatter
 from skipline.vehicles.banked.tuning import first_reversals, idle_knobs, with_settings, without_fallback
@@ -27,7 +27,7 @@ _SPREAD_SHARE = 0.8  # of corridor.spread; the entries of the first cell are cli
 _SEARCH_SHARE, _LAST_SHARE = 0.2, 0.9  # of corridor.cases
 _STATION_SHARE = 0.42  # of fit.stations; a cell then flies as well, and is half the size
 _HANDOVER_REACH = 1.0  # a cell's frame is so wide that a little beyond it is already far from the data
-_HANDOVER_MISFIT = 0.15  # of its width; from further out, the reach would tell too late
+_HANDOVER_MISFIT = 0.15  # of its width; from further out, the law's inputs would tell too late
 _FEWEST_SHARE = 0.05  # of design.trial_entries
 _MARGIN_FACTORS, _SETTING_FACTORS = (1.5,), (1.4,)
 

@@ -1,4 +1,4 @@
-"""The banked capsule's design: map, fit and tune by flying, with the margins mended between rounds."""
+"""The banked capsule's design: map, fit and tune by flying, with the margins adjusted between rounds."""
 
 import logging
 import math
@@ -17,7 +17,7 @@ from guidance.runtime.workers import WorkerPool
 from sim.banked.excesses import ALTITUDE_SCALE_M, Excesses
 from sim.banked.model import BankedModel
 from sim.banked.trials import Trial
-from sim.comparison.tuning import tune
+from sim.campaign.tuning import tune
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.cell_design import CellDesigner
 from skipline.vehicles.banked.cells import box_around, regions_of
@@ -33,13 +33,13 @@ from skipline.vehicles.banked.tuning import (
 )
 from skipline.vehicles.banked.vehicle import BankedVehicle
 from skipline.vehicles.banked.verdict import Verdict
-from skipline.vehicles.design_stages import Workshop
+from skipline.vehicles.design_stages import DesignStages
 
 _SEARCH_SHARE = 0.3  # of corridor.cases, in the rounds that look for the margin
 _JUDGING = 8  # times design.trial_entries
 _MARGIN_STEP = 1.8
 _TRIMS, _TRIMMED = 2, (-0.015, 0.003)  # the band in which the worst flights should meet a limit
-_LARGEST_MENDS, _NO_LIMIT = Excesses(0.05, 0.08, 0.2), -1.0
+_LARGEST_ADJUSTMENTS, _NO_LIMIT = Excesses(0.05, 0.08, 0.2), -1.0
 _NARROWING = 1.5
 _WIDER = 1.3  # the first cell's margins, times this, are the least of the envelope's cells
 
@@ -48,9 +48,9 @@ logger = logging.getLogger("skipline")
 
 class BankedDesigner:
     def __init__(
-        self, scenario: BankedScenario, workshop: Workshop, pool: WorkerPool, progress: Progress
+        self, scenario: BankedScenario, stages: DesignStages, pool: WorkerPool, progress: Progress
     ) -> None:
-        self.scenario, self.workshop, self.pool, self.progress = scenario, workshop, pool, progress
+        self.scenario, self.stages, self.pool, self.progress = scenario, stages, pool, progress
         self.vehicle, count = BankedVehicle(scenario), scenario.design.trial_entries
         self.tuning = tuning_trial(self.vehicle, pool)
         self.judging = Trial(
@@ -62,14 +62,14 @@ class BankedDesigner:
 
     def best_law(self) -> tuple[Law, int]:
         """The last round maps all the cases. Those after it only bring the worst flights to the limits."""
-        if not self.workshop.ledger():  # stages that were kept are finished, whatever it would say of them
+        if not self.stages.ledger():  # stages that were kept are finished, whatever it would say of them
             self.verdict.check_first(self.progress)
         laws: list[Law] = []
         rounds = self.scenario.design.rounds
         for number in range(1, rounds + _TRIMS + 1):
-            if number > rounds and _is_trimmed(laws[-1], self._mended(laws[-1])):
+            if number > rounds and _is_trimmed(laws[-1], self._adjusted(laws[-1])):
                 break
-            laws.append(self.workshop.own_law(f"round-{number}.law", partial(self._round, number, laws)))
+            laws.append(self.stages.own_law(f"round-{number}.law", partial(self._round, number, laws)))
             logger.info("round %d: %s", number, _progress_text(laws[-1]))
         best = min(laws[rounds - 1 :], key=_cost_as_flown)
         return self._with_envelope(best) if self.scenario.corridor.has_envelope else best, len(laws)
@@ -89,7 +89,7 @@ class BankedDesigner:
             task = f"cell {number} of {len(regions)}"
             make = partial(CellDesigner(region, self.pool).law, least, margins, settings, self.progress, task)
             try:
-                cells.append(self.workshop.own_law(f"cell-{number}.law", make))
+                cells.append(self.stages.own_law(f"cell-{number}.law", make))
             except ComputationError as error:
                 logger.warning("%s (%s) is left to the fallback: %s", task, region.span, error)
                 continue
@@ -108,7 +108,7 @@ class BankedDesigner:
             margins, starts = Margins.of(self.scenario), _first_settings()
         else:
             best = laws[-1] if number > rounds else min(laws, key=_cost)
-            margins = self._mended(best)
+            margins = self._adjusted(best)
             starts = first_reversals(_keeping_pace(best, margins))
             if number < rounds:
                 margins = margins._replace(margin=round(_next_margin(laws), 4)).yielding_to(self.scenario)
@@ -143,9 +143,12 @@ class BankedDesigner:
         arcs = vehicle.model_to_design_on().training_arcs(None, self.pool, self.progress)
         return vehicle.fitted_law(CorridorData(vehicle.scenario.to_dict(), *arcs), self.pool, self.progress)
 
-    def _mended(self, law: Law) -> Margins:
+    def _adjusted(self, law: Law) -> Margins:
         """Each margin grows by what the worst flights lack, or shrinks by what they have to spare."""
-        old, (load, heat_rate, altitude) = _margins(law), map(_mend, _excesses(law), _LARGEST_MENDS)
+        old, (load, heat_rate, altitude) = (
+            _margins(law),
+            map(_adjustment, _excesses(law), _LARGEST_ADJUSTMENTS),
+        )
         if law.model.safeguards:  # the limiter takes up a part of any narrowing
             load, heat_rate = (min(each, _NARROWING * each) for each in (load, heat_rate))
         new = Margins(
@@ -157,7 +160,7 @@ class BankedDesigner:
         return new.clipped().yielding_to(self.scenario)
 
 
-def _mend(excess: float, most: float) -> float:
+def _adjustment(excess: float, most: float) -> float:
     return min(max(excess, -0.04), most) if excess > _NO_LIMIT else 0.0
 
 
@@ -184,12 +187,12 @@ def _next_margin(laws: list[Law]) -> float:
     return math.sqrt(margin * _margins(min(ordered[best - 1], ordered[best + 1], key=_cost)).margin)
 
 
-def _is_trimmed(law: Law, mended: Margins) -> bool:
+def _is_trimmed(law: Law, adjusted: Margins) -> bool:
     """A limit that is far off, or whose margin cannot move, needs no more."""
     low, high = _TRIMMED
     return all(
         abs(new - old) <= 0.15 * old * (excess < 0) or low <= excess <= high or excess < -0.06
-        for excess, old, new in zip(_excesses(law), _margins(law)[1:], mended[1:], strict=True)
+        for excess, old, new in zip(_excesses(law), _margins(law)[1:], adjusted[1:], strict=True)
     )
 
 
@@ -229,7 +232,7 @@ def _excesses(law: Law) -> Excesses:
 
 
 def _cost(law: Law) -> float:
-    """It takes a limit that is passed to be mended later by a wider margin."""
+    """It takes a limit that is passed to be adjusted later by a wider margin."""
     return float(law.record["trial"]["cost"])
 
 

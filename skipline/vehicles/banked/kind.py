@@ -16,7 +16,7 @@ from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
 from sim.banked.inputs import banked_inputs
 from sim.banked.model import BankedModel
-from sim.comparison.contender import Contender, Untuned
+from sim.campaign.tuning import Contender, Untuned
 from sim.model import FlightModel
 from sim.sampling import CaseSource, ListedCases
 from skipline.readers.entries import EntryColumns
@@ -41,10 +41,12 @@ class BankedKind(BankedVehicle, VehicleKind):
     def danger_beyond_data(self, model: FlightModel) -> str:
         return danger_of(model.law) if model.law else ""
 
-    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
-        from skipline.vehicles.banked.entrants import BankedEntrants
+    def compared_laws(
+        self, laws: Sequence[LawChoice] | None, judged: CaseSource
+    ) -> list[Contender | Untuned]:
+        from skipline.vehicles.banked.rivals import BankedLaws
 
-        return BankedEntrants(self).chosen(laws)
+        return BankedLaws(self).chosen(laws)
 
     def solve(self, method: str, start: Any, *, explain: bool) -> ProblemResult:
         from skipline.vehicles.banked.optimum import solve_banked

@@ -15,7 +15,7 @@ from guidance.optimal.banked.solver import QUICK, training_aim
 from guidance.optimal.banked.sweeps import ALTITUDE, ANGLE, LOG_LIFT, SPEED
 from sim.banked.model import BankedModel
 from sim.banked.truth import corridor_starts
-from sim.comparison.tuning import TUNING_SEED
+from sim.campaign.tuning import TUNING_SEED
 from sim.sampling import Sampler
 from skipline.scenario import BankedScenario, differing_keys
 

@@ -12,8 +12,8 @@ from fits.law import Law
 from guidance.runtime.workers import WorkerPool
 from sim.banked.inputs import banked_inputs
 from sim.banked.trials import Trial
+from sim.campaign.tuning import TUNING_SEED
 from sim.cases import Cases
-from sim.comparison.tuning import TUNING_SEED
 from sim.sampling import Sampler
 from skipline.scenario import BankedScenario
 from skipline.vehicles.banked.vehicle import BankedVehicle

@@ -27,7 +27,7 @@ from sim.banked.events import Finish
 from sim.banked.landing import MISS, Landing
 from sim.banked.loop import LoopSettings
 from sim.banked.model import BankedModel
-from sim.banked.pilots import CellPiloting, OwnPiloting, Piloting
+from sim.banked.pilots import CellSoftware, FlightSoftware, OwnSoftware
 from sim.banked.vehicle import World
 from sim.model import OPEN_LOOP, UNGUIDED
 from skipline.scenario import BankedScenario
@@ -85,7 +85,7 @@ class BankedVehicle:
         )
         return BankedModel(
             settings=settings,
-            piloting=self._piloting(guiding),
+            software=self._software(guiding),
             entry=self.entry,
             convention=self.convention,
             area_over_mass_m2_kg=vehicle.reference_area_m2 / vehicle.mass_kg,
@@ -126,11 +126,11 @@ class BankedVehicle:
             cells.append(aimed.loaded(feedback, guidance.interval_s, guidance.adaptive))
         return tuple(cells)
 
-    def _piloting(self, law: Law | None) -> Piloting:
+    def _software(self, law: Law | None) -> FlightSoftware:
         if law is None:
-            return OwnPiloting(OpenLoop(self._schedule(), self.planet, self.scenario.guidance.interval_s))
+            return OwnSoftware(OpenLoop(self._schedule(), self.planet, self.scenario.guidance.interval_s))
         cells = self.loaded_cells(law)
-        return CellPiloting(cells) if law.further_cells else OwnPiloting(*cells)
+        return CellSoftware(cells) if law.further_cells else OwnSoftware(*cells)
 
     def _true_mission(self, air: Atmosphere) -> Mission:
         mission, scales = self.mission(air), self.scenario.truth.scales()

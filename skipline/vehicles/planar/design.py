@@ -24,20 +24,27 @@ from guidance.optimal.corridor.mapping import (
     map_corridor,
     scattered,
 )
-from guidance.optimal.direct.nearest_end import what_it_can_hold
+from guidance.optimal.direct.diagnosis import what_it_can_hold
 from guidance.runtime.errors import ComputationError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.campaign.evaluate import fly_and_judge
 from sim.planar.inputs import ENTRY_FIELDS
 from sim.planar.model import PlanarModel
 from sim.planar.trials import Trial
 from sim.sampling import Sampler
-from sim.study.evaluate import fly_and_judge
 from skipline.scenario import Scenario
-from skipline.vehicles.design_stages import Workshop
-from skipline.vehicles.planar.design_advice import advice_after
+from skipline.vehicles.design_stages import DesignStages
 from skipline.vehicles.planar.design_settings import NoFirstOptimum, Settings, SettingsSearch, with_settings
-from skipline.vehicles.planar.design_trials import HELD_OUT, TRIAL, histories, seed_of, surveyed, trial_of
+from skipline.vehicles.planar.design_trials import (
+    HELD_OUT,
+    TRIAL,
+    advice_after,
+    histories,
+    seed_of,
+    surveyed,
+    trial_of,
+)
 from skipline.vehicles.planar.fit_plan import fit_plan
 from skipline.vehicles.planar.setups import corridor_plan, flight_setup
 
@@ -52,10 +59,12 @@ logger = logging.getLogger("skipline")
 
 
 class PlanarDesigner:
-    def __init__(self, scenario: Scenario, workshop: Workshop, pool: WorkerPool, progress: Progress) -> None:
-        self.workshop, self.pool, self.progress = workshop, pool, progress
+    def __init__(
+        self, scenario: Scenario, stages: DesignStages, pool: WorkerPool, progress: Progress
+    ) -> None:
+        self.stages, self.pool, self.progress = stages, pool, progress
         self.problem, self.goals = scenario.problem(), scenario.design
-        self.scenario = with_settings(scenario, workshop.settings(partial(self._settings_for, scenario)))
+        self.scenario = with_settings(scenario, stages.settings(partial(self._settings_for, scenario)))
         self.plan = corridor_plan(self.scenario)
 
     def _settings_for(self, scenario: Scenario) -> Settings:
@@ -68,14 +77,14 @@ class PlanarDesigner:
     def best_law(self) -> tuple[Law, int]:
         """The law that did best in the trials, and the rounds it took."""
         entries = self._survey("trial-entries.json", TRIAL)
-        data = self.workshop.corridor(
+        data = self.stages.corridor(
             "corridor-1", lambda: map_corridor(self.problem, self.plan, self.pool, self.progress)
         )
         results: list[tuple[Trial, Law]] = []
         for number in range(1, self.goals.rounds + 1):
             if results:
                 data = self._extended(data, *results[-1], number)
-            law = self.workshop.law(
+            law = self.stages.law(
                 f"round-{number}.law",
                 data,
                 partial(self._best_fit, data, entries, number, results[0][1] if results else None),
@@ -108,7 +117,7 @@ class PlanarDesigner:
 
     def _survey(self, name: str, stream: int) -> Columns:
         count = self.goals.trial_entries
-        return self.workshop.table(
+        return self.stages.table(
             name, lambda: surveyed(self.scenario, stream, count, self.pool, self.progress)
         )
 
@@ -126,7 +135,7 @@ class PlanarDesigner:
             more = map_along(self.problem, followed, flights, self.pool, self.progress)
             return joined(CorridorMap(data.cases, data.paths), more)
 
-        return self.workshop.corridor(f"corridor-{number}", make)
+        return self.stages.corridor(f"corridor-{number}", make)
 
     def _will_do(self, trial: Trial) -> bool:
         """Twice as strict as the goal, so that chance does not undo it on the held-out entries."""

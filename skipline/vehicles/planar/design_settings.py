@@ -22,8 +22,7 @@ from guidance.runtime.workers import WorkerPool
 from sim.planar.trials import Trial
 from skipline.scenario import Scenario
 from skipline.scenario.design import CorridorSection, FitSection
-from skipline.vehicles.planar.design_advice import rounded_up
-from skipline.vehicles.planar.design_trials import PROBE, standard_of, surveyed, trial_of
+from skipline.vehicles.planar.design_trials import PROBE, rounded_up, standard_of, surveyed, trial_of
 from skipline.vehicles.planar.fit_plan import fit_plan
 from skipline.vehicles.planar.setups import corridor_plan
 

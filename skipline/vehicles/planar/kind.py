@@ -11,7 +11,7 @@ from guidance.optimal.corridor.data import CorridorData
 from guidance.problem_result import ProblemResult
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.comparison.contender import Contender, Untuned
+from sim.campaign.tuning import Contender, Untuned
 from sim.model import FlightModel
 from sim.planar.inputs import planar_inputs
 from sim.planar.model import PlanarModel
@@ -53,10 +53,12 @@ class PlanarKind(VehicleKind):
         listed = read_entries(path, columns)
         return ListedCases(planar_inputs(self.scenario.problem().entry), listed.states, listed.labels)
 
-    def entrants(self, laws: Sequence[LawChoice] | None, judged: CaseSource) -> list[Contender | Untuned]:
-        from skipline.vehicles.planar.entrants import PlanarEntrants
+    def compared_laws(
+        self, laws: Sequence[LawChoice] | None, judged: CaseSource
+    ) -> list[Contender | Untuned]:
+        from skipline.vehicles.planar.rivals import PlanarLaws
 
-        return PlanarEntrants(self.scenario, judged).chosen(laws)
+        return PlanarLaws(self.scenario, judged).chosen(laws)
 
     def obstacle_to(self, method: str) -> str | None:
         return obstacle_to_shooting(self.scenario) if method == "shooting" else None

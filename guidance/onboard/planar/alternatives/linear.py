@@ -14,8 +14,7 @@ from numba import carray
 from guidance.arrays import Floats
 from guidance.compiled.jit import kernel
 from guidance.compiled.lanes import clamp
-from guidance.onboard.planar.alternatives.interface import read_inputs
-from guidance.onboard.planar.alternatives.reference import place_of, value_at
+from guidance.onboard.planar.alternatives.interface import place_of, read_inputs, value_at
 from guidance.onboard.plugin import Plugin, plugin_of
 from guidance.onboard.surface import ProgressVariable, progress_at
 

@@ -36,8 +36,7 @@ from guidance.model.forces import Forces
 from guidance.model.planar.equations import Aerodynamics, lift_and_drag
 from guidance.model.planar.problem import Planet
 from guidance.model.planar.state import State, advanced, rates_under, runge_kutta_rates
-from guidance.onboard.planar.alternatives.interface import Inputs, read_inputs
-from guidance.onboard.planar.alternatives.reference import place_of, value_at
+from guidance.onboard.planar.alternatives.interface import Inputs, place_of, read_inputs, value_at
 from guidance.onboard.planar.limiter import limited
 from guidance.onboard.plugin import Plugin, plugin_of
 from guidance.onboard.surface import ProgressVariable, progress_at
@@ -81,7 +80,7 @@ def predictor_corrector_plugin(model: Model, corrector: Corrector, table: Floats
     """`table` has ROWS rows: progress, control, speed, altitude and the cost of an offset, per rad^2."""
     air = model.air
     header = [*model.planet, *model.aero, *model.progress, model.load_limit_m_s2, *corrector]
-    header += [air.floor_m, air.cells_per_m, air.cells.size]
+    header += [air.start, air.cells_per_unit, air.cells.size]
     return plugin_of(_control, np.concatenate([header, table.ravel(), air.cells.ravel()]))
 
 

@@ -49,7 +49,7 @@ static skipline_status plan(skipline_computer *computer, bool is_first)
     computer->bank_rate_rad_s = 0;
     if (!status) {
         Workspace work;
-        computer->memory.reach = 0; /* so that it tells of this call alone */
+        computer->memory.excursion = 0; /* so that it tells of this call alone */
         const guide_result next =
             guide(&cells[computer->cell], computer->navigation, computer->memory, computer->time_s, is_first, &work);
         computer->bank_rad = next.command.bank_rad;
@@ -57,7 +57,7 @@ static skipline_status plan(skipline_computer *computer, bool is_first)
         computer->memory = next.memory;
         const real speed_m_s = relative_speed_m_s(PLANET, computer->navigation, 0);
         status = (speed_m_s <= SKIPLINE_TARGET_SPEED_M_S ? SKIPLINE_ARRIVED : 0u) |
-                 (next.memory.reach > 1 ? SKIPLINE_OUTSIDE_DATA : 0u) |
+                 (next.memory.excursion > 1 ? SKIPLINE_OUTSIDE_DATA : 0u) |
                  (next.memory.handed_over > 0 ? SKIPLINE_FALLBACK : 0u) |
                  (next.memory.steering.left_s > 0 ? SKIPLINE_REVERSING : 0u);
     }

@@ -23,10 +23,10 @@ static skipline_status plan(skipline_computer *computer, bool is_first)
         return SKIPLINE_LOST;
     }
     Workspace work;
-    computer->command.reach = 0; /* so that it tells of this call alone */
+    computer->command.excursion = 0; /* so that it tells of this call alone */
     computer->command = command(&law, *now, computer->command, is_first, &work);
     return (now->state.range >= law.target_range_m ? SKIPLINE_ARRIVED : 0u) |
-           (computer->command.reach > 1 ? SKIPLINE_OUTSIDE_DATA : 0u) |
+           (computer->command.excursion > 1 ? SKIPLINE_OUTSIDE_DATA : 0u) |
            (computer->command.limiting_rad != 0 ? SKIPLINE_LOAD_LIMITED : 0u);
 }
 

@@ -8,10 +8,11 @@ import pyarrow as pa
 
 from guidance.arrays import Columns
 from guidance.runtime.errors import ComputationError, SkiplineError
+from guidance.runtime.workers import WorkerPool
+from sim.campaign.table import to_arrow
 from sim.cases import Cases
 from sim.model import CaseOptimum, FlightModel
 from sim.sampling import CaseSource
-from sim.study.table import to_arrow
 
 IMPOSSIBLE_DRAW = "impossible_draw"
 
@@ -116,3 +117,10 @@ def _heat_excess(model: FlightModel, flown: Columns, optima: Columns) -> Columns
         "corrected_heat_excess_j_m2": raw - end_miss,
         "corrected_heat_excess_percent": 100 * (raw - end_miss) / optima["heat"],
     }
+
+
+def fly_in_parts(model: FlightModel, cases: Cases, pool: WorkerPool, size: int) -> Columns:
+    """As `fly_and_judge`, on the pool's workers, `size` cases at a time."""
+    parts = (cases[start : start + size] for start in range(0, len(cases), size))
+    flown = list(pool.map(fly_and_judge, model, parts))
+    return {name: np.concatenate([part[name] for part in flown]) for name in flown[0]}

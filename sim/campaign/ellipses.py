@@ -10,8 +10,8 @@ from guidance.arrays import Floats
 from guidance.model.geodesy import local_axes
 from guidance.model.ground import GroundMap
 from guidance.model.vectors import dot
-from sim.study.estimates import OrderStatistics, percentile_ranks
-from sim.study.table import CaseTable
+from sim.campaign.estimates import OrderStatistics, percentile_ranks
+from sim.campaign.table import CaseTable
 
 PERCENTS = (50, 99, 99.9)
 _THINNEST_M = 1e-3  # end points on one line still get an ellipse

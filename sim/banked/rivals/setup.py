@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from fits.banked.onboard_model import filters_of
 from fits.banked.safeguards import NO_LIMIT_M_S2, LimiterKnobs, Safeguards
@@ -11,16 +11,10 @@ from guidance.model.banked.track import airflow
 from guidance.onboard.banked.limiter import Limiter
 from guidance.onboard.banked.senses import Beliefs
 from guidance.optimal.banked.mission import Mission
-from sim.banked.pilots import Piloting
-
-
-class Rival(NamedTuple):
-    piloting: Piloting
-    table_bytes: int  # in single precision, without the design model
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class RivalSetup:
     """The mission in the air that a fitted law is designed in, and how the computer is run."""
 
     mission: Mission

@@ -4,6 +4,7 @@ No model is fitted, so density and sensor noise, and effects that are even or ot
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +12,10 @@ import numpy as np
 from guidance.arrays import Columns, Floats
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.campaign.evaluate import StudyJob, fly_and_judge, fly_in_parts
+from sim.campaign.statistics import percentiles
 from sim.cases import Cases
 from sim.sampling import Sampler
-from sim.study.evaluate import StudyJob, fly_and_judge
 
 DENSITY_NOISE = "density_noise"
 SENSOR_NOISE = "accelerometer_noise"
@@ -23,6 +25,8 @@ _FEWEST_USABLE = 30  # flights, or failures when ranking what fails them
 _CLIPPED_TAIL = 0.005  # a few wild flights would otherwise own the variance
 
 Group = tuple[str, ...]
+
+_MOST_CASES, _PART_CASES = 4096, 1024
 
 
 class _Experiment(NamedTuple):
@@ -122,3 +126,22 @@ def _ranking(groups: list[Group], values: Floats) -> dict[str, Any]:
         ],
         "unexplained": max(0.0, 1 - sum(alone for alone, _ in indices)),
     }
+
+
+def miss_with_perfect_sensors(job: StudyJob, pool: WorkerPool) -> dict[str, Any] | None:
+    """From the first cases, flown again. None if their sensors were perfect already."""
+    cases = job.source.cases(np.arange(min(job.source.count, _MOST_CASES)))
+    perfect = {
+        one.name: np.full(len(cases), one.nominal) for one in job.model.inputs.each if one.is_sensor_error
+    }
+    if not job.model.goal.misses or all(
+        np.array_equal(cases.values[name], values) for name, values in perfect.items()
+    ):
+        return None
+    cases = replace(cases, values=cases.values | perfect)
+    flown = fly_in_parts(job.model, cases, pool, _PART_CASES)
+    misses = {
+        name: np.where(flown["status"] == "arrived", np.abs(flown[name]), np.inf)
+        for name, _, _ in job.model.goal.misses
+    }
+    return {name: percentiles(partial(list, [values])) for name, values in misses.items()}

@@ -1,24 +1,29 @@
-"""The banked capsule's rivals, built for a scenario and tuned in it.
+"""The laws that a banked capsule is compared under. Its rivals are built for a scenario and tuned in it.
 
-`python -m skipline.vehicles.banked.tuned_rivals` tunes them further for the built-in missions, whose knobs
+`python -m skipline.vehicles.banked.rivals` tunes them further for the built-in missions, whose knobs
 are shipped as their laws are.
 """
 
 import sys
 import tomllib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from fits.banked.onboard_model import Settings
+from fits.banked.safeguards import NO_SAFEGUARDS
+from fits.law import Law
 from guidance.onboard.banked.alternatives.apollo import Constants
+from guidance.onboard.banked.alternatives.plugged import Inputs, Plugged
+from guidance.onboard.plugin import no_plugin
+from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress, silent
 from guidance.runtime.workers import WorkerPool, worker_pool
 from sim.banked.model import BankedModel
-from sim.banked.pilots import Piloting
+from sim.banked.pilots import FlightSoftware
 from sim.banked.rivals.apollo import apollo_guidance, apollo_starts, beyond_apollo
-from sim.banked.rivals.brief import Brief, Rival
 from sim.banked.rivals.corrector import (
     SHAPED_KNOBS,
     STRAIGHT_KNOBS,
@@ -28,12 +33,16 @@ from sim.banked.rivals.corrector import (
     shaped_starts,
 )
 from sim.banked.rivals.mars_lander import lander_guidance, lander_starts
-from sim.comparison.contender import Contender, Untuned
-from sim.comparison.tuning import tune
+from sim.banked.rivals.plugged import FunctionSoftware
+from sim.banked.rivals.setup import RivalSetup
+from sim.campaign.tuning import Contender, Recipe, tune
+from sim.user_function import UserFunction
 from skipline.scenario import BankedScenario
+from skipline.vehicles.banked.serving import checked_model, why_not_served
 from skipline.vehicles.banked.setups import in_smoothed_air, mission_differences
 from skipline.vehicles.banked.tuning import factors_of_round, first_reversals, idle_knobs, tuning_trial
 from skipline.vehicles.banked.vehicle import BankedVehicle
+from skipline.vehicles.compared_laws import ComparedLaw, ComparedLaws
 
 APOLLO, CORRECTOR, SHAPED = RIVALS = "apollo-guidance", "predictor-corrector", "predictor-corrector:shaped"
 ORIGINAL = f"{APOLLO}:original"
@@ -42,19 +51,14 @@ _MISSIONS = ("apollo-11", "artemis-1", "msl")
 _FURTHER_FACTORS = (1.45, 1.2)
 
 
-class Recipe(NamedTuple):
-    build: Callable[[Brief, Any], Rival]
-    starts: Callable[[Brief], list[Any]]
-    about: str  # for the comparison's page
-    caveat: Callable[[Brief], str | None] = lambda brief: None
-    idle: tuple[str, ...] = ()  # knobs that it does not read
-
-
 _APOLLO = Recipe(
     apollo_guidance,
     apollo_starts,
     "Apollo's entry guidance, in all its phases, from the equations of its flight listing.",
     beyond_apollo,
+)
+_ORIGINAL = _APOLLO._replace(
+    starts=lambda setup: [Constants()], about=f"{_APOLLO.about} It has the listing's own constants."
 )
 _LANDER = Recipe(
     lander_guidance,
@@ -75,47 +79,69 @@ _SHAPED = Recipe(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class RivalMaker:
-    vehicle: BankedVehicle
+class BankedLaws(ComparedLaws):
+    rivals, function_inputs = (*RIVALS, ORIGINAL), Inputs
+
+    def __init__(self, vehicle: BankedVehicle) -> None:
+        self.vehicle = vehicle
+
+    def usual(self) -> list[ComparedLaw]:
+        """The scenario's own guidance if it has any, and the rivals if there is a site to steer to."""
+        scenario, own = self.vehicle.scenario, list[ComparedLaw]()
+        can_steer = self.vehicle.flying(None).mission is not None
+        if scenario.guidance.law:
+            own = [self.fitted(scenario.guidance.law)]
+        elif scenario.guidance.bank or not can_steer:
+            model = checked_model(self.vehicle)
+            own = [Contender(model.guidance_name, "own", model)]
+        return [*own, *map(self.rival, RIVALS if can_steer else ())]
+
+    def flying_law(self, law: str | Path | Law, may_adapt: bool) -> tuple[BankedModel, dict[str, bool]]:
+        adaptive = self.vehicle.scenario.guidance.adaptive and may_adapt
+        scenario = self.vehicle.scenario.with_overrides({"guidance.adaptive": adaptive})
+        vehicle = BankedVehicle(scenario)
+        model = checked_model(vehicle, law)
+        assert model.law is not None
+        return model, {"fits_scenario": not why_not_served(vehicle, model.law), "adaptive": adaptive}
+
+    def flying_function(self, function: UserFunction) -> BankedModel:
+        pilot = Plugged(self.setup.beliefs(Settings()), no_plugin(), NO_SAFEGUARDS.limiter(Settings()))
+        return self.flying("a function", FunctionSoftware(pilot, function))
 
     @cached_property
-    def brief(self) -> Brief:
+    def setup(self) -> RivalSetup:
         mission, guidance = self.vehicle.mission(), self.vehicle.scenario.guidance
         mission = in_smoothed_air(mission)
         _ = mission.goal  # refuses a target that cannot be aimed at
-        return Brief(mission, float(guidance.interval_s), guidance.adaptive)
+        return RivalSetup(mission, float(guidance.interval_s), guidance.adaptive)
 
     @property
     def is_at_earth(self) -> bool:
         return self.vehicle.scenario.planet.name == "earth"
 
-    def flying(self, name: str, piloting: Piloting) -> BankedModel:
-        return replace(self._unguided, piloting=piloting, steering=name)
+    def flying(self, name: str, software: FlightSoftware) -> BankedModel:
+        return replace(self._unguided, software=software, steering=name)
 
-    def untuned(self, name: str) -> Untuned:
-        _ = self.brief
-        shipped, tuned_for = self._shipped(name)
-        found = (lambda pool, progress: shipped) if shipped else partial(self.tune, name)
-        cases = 3 * tuned_for.design.trial_entries
-        return Untuned(
-            name, found, lambda knobs: self._contender(name, knobs, {"cases": cases, "knobs": knobs})
-        )
+    def rival(self, name: str) -> ComparedLaw:
+        if name == ORIGINAL and not self.is_at_earth:
+            raise InputError(f"Apollo's original constants are for Earth; use {APOLLO}")
+        _ = self.setup  # refuses a target that cannot be aimed at
+        return self.with_knobs(ORIGINAL, {}) if name == ORIGINAL else super().rival(name)
 
-    def original_apollo(self) -> Contender:
-        made = self._contender(APOLLO, Constants()._asdict(), None)
-        about = f"{made.details['about']} It has the listing's own constants."
-        return replace(made, name=ORIGINAL, details=made.details | {"about": about})
+    def tuning_cases(self, name: str) -> int:
+        return 3 * self._shipped(name)[1].design.trial_entries
 
     def tune(self, name: str, pool: WorkerPool, progress: Progress) -> dict[str, float]:
         """On the cases, at the prices and with every pass of the search that `design` gives a fitted law."""
+        if shipped := self._shipped(name)[0]:
+            return shipped
         rounds = self.vehicle.scenario.design.rounds
         factors = [factor for number in range(1, rounds + 1) for factor in factors_of_round(number, rounds)]
-        return self._search(name, self._recipe(name).starts(self.brief), factors, pool, progress)
+        return self._search(name, self.recipe(name).starts(self.setup), factors, pool, progress)
 
     def tune_further(self, name: str, known: dict[str, float], pool: WorkerPool) -> dict[str, float]:
         """The usual starts, each with the known knobs in place of those that the starts share."""
-        starts = self._recipe(name).starts(self.brief)
+        starts = self.recipe(name).starts(self.setup)
         known = {knob: value for knob, value in known.items() if knob in starts[0]._fields}
         shared = {
             knob: value for knob, value in known.items() if len({getattr(each, knob) for each in starts}) == 1
@@ -124,12 +150,12 @@ class RivalMaker:
         return self._search(name, starts, _FURTHER_FACTORS, pool, silent)
 
     def _search(
-        self, name: str, starts: list[Any], factors: Sequence[float], pool: WorkerPool, progress: Progress
+        self, name: str, starts: Sequence[Any], factors: Sequence[float], pool: WorkerPool, progress: Progress
     ) -> dict[str, float]:
-        recipe, trial, scenario = self._recipe(name), tuning_trial(self.vehicle, pool), self.vehicle.scenario
+        recipe, trial, scenario = self.recipe(name), tuning_trial(self.vehicle, pool), self.vehicle.scenario
 
         def cost_of(knobs: Any) -> float:
-            return trial.cost_as_flown(self.flying(name, recipe.build(self.brief, knobs).piloting))
+            return trial.cost_as_flown(self.flying(name, recipe.build(self.setup, knobs).software))
 
         idle = [*recipe.idle, *idle_knobs(scenario)]
         if name == APOLLO and not scenario.limits.heat_rate_w_m2:
@@ -142,10 +168,9 @@ class RivalMaker:
     def _unguided(self) -> BankedModel:
         return self.vehicle.flying(None)
 
-    def _recipe(self, name: str) -> Recipe:
-        return {CORRECTOR: _CORRECTOR, SHAPED: _SHAPED, APOLLO: _APOLLO if self.is_at_earth else _LANDER}[
-            name
-        ]
+    def recipe(self, name: str) -> Recipe:
+        apollo = _APOLLO if self.is_at_earth else _LANDER
+        return {APOLLO: apollo, ORIGINAL: _ORIGINAL, CORRECTOR: _CORRECTOR, SHAPED: _SHAPED}[name]
 
     def _shipped(self, name: str) -> tuple[dict[str, float], BankedScenario]:
         """The knobs and the built-in mission, if the scenario is one as far as a law's design goes."""
@@ -153,13 +178,6 @@ class RivalMaker:
             if not mission_differences(self.vehicle.scenario, built_in := _built_in(mission)):
                 return rivals[name], built_in
         return {}, self.vehicle.scenario
-
-    def _contender(self, name: str, knobs: dict[str, float], tuning: dict[str, Any] | None) -> Contender:
-        recipe = self._recipe(name)
-        rival = recipe.build(self.brief, recipe.starts(self.brief)[0]._replace(**knobs))
-        details = {"about": recipe.about, "tuning": tuning, "caveat": recipe.caveat(self.brief)}
-        stated = {key: value for key, value in details.items() if value}
-        return Contender(name, name, self.flying(name, rival.piloting), rival.table_bytes, stated)
 
 
 def _built_in(mission: str) -> BankedScenario:
@@ -173,7 +191,7 @@ def _ship(missions: list[str]) -> None:
 
     with worker_pool() as pool:
         for mission in missions:
-            maker = RivalMaker(BankedVehicle(_built_in(mission)))
+            maker = BankedLaws(BankedVehicle(_built_in(mission)))
             for name in RIVALS:
                 print(f"tuning {name} for {mission}", file=sys.stderr)
                 known = tomllib.loads(_SHIPPED.read_text("utf-8"))[mission]

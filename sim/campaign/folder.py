@@ -1,4 +1,4 @@
-"""A study's folder: its manifest, inputs, table and summary, and the chunks of a run under way."""
+"""A campaign's folder: its manifest, its inputs and the chunks of a run under way."""
 
 import json
 import logging
@@ -14,11 +14,11 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import STUDY, Ledger
 from guidance.runtime.formats import check_shape, parse_json
 from guidance.runtime.output_folder import OutputFolder
+from sim.campaign.chunks import Chunks
+from sim.campaign.manifest import MAX_CASES, Manifest
+from sim.campaign.statistics import STUDY_SUMMARY
+from sim.campaign.table import CaseTable
 from sim.results import Results
-from sim.study.chunks import Chunks
-from sim.study.manifest import MAX_CASES, Manifest
-from sim.study.summary_shape import STUDY_SUMMARY
-from sim.study.table import CaseTable
 
 TABLE = "cases.parquet"
 CSV = "cases.csv"
@@ -34,7 +34,7 @@ def table_files(cases: int) -> list[str]:
     return [SUMMARY, TABLE, *([CSV] if cases <= MAX_CSV_CASES else [])]
 
 
-class ResumableFolder(OutputFolder):
+class CampaignFolder(OutputFolder):
     """Its record is a manifest, which says what run its chunks belong to."""
 
     chunks: Chunks
@@ -46,11 +46,42 @@ class ResumableFolder(OutputFolder):
             raise InputError(f"{self.record_path} is damaged (its counts are wrong); choose another folder")
         return manifest
 
-    def _check_unchanged(self, manifest: Manifest, stored: Manifest, scenario_keys: Sequence[str]) -> None:
-        if changes := manifest.changes_from(stored, scenario_keys):
+    def check_run(
+        self,
+        manifest: Manifest,
+        inputs: Mapping[str, bytes],
+        outputs: Iterable[str] = (),
+        *,
+        resume: bool,
+        overwrite: bool,
+        scenario_keys: Sequence[str] = (),
+    ) -> None:
+        """Refuse, touching nothing, unless this run may be written here."""
+        stored = self.manifest() if self.has_record() else None
+        if stored and resume:
+            if changes := self._as_resumed(manifest, inputs).changes_from(stored, scenario_keys):
+                raise InputError(
+                    f"cannot resume {self.path}: {' and '.join(changes)} changed; "
+                    "go back to what it was, or start afresh with --overwrite or another folder"
+                )
+        elif stored and not overwrite and (taken := self._why_taken(manifest)):
+            raise InputError(f"{taken}; add --resume to finish it or --overwrite to replace it")
+        self.check([*outputs, *([] if stored else self.chunks.names())], clearing=not resume, known=inputs)
+        if not stored:
+            self._check_room(manifest.cases)
+
+    def _as_resumed(self, manifest: Manifest, inputs: Mapping[str, bytes]) -> Manifest:
+        return manifest
+
+    def _why_taken(self, manifest: Manifest) -> str | None:
+        return f"{self.path} already holds a study"
+
+    def _check_room(self, cases: int) -> None:
+        nearest = files.nearest_existing(self.path)
+        needed, free = cases * _FEWEST_BYTES_PER_CASE, shutil.disk_usage(nearest).free
+        if needed > free:
             raise InputError(
-                f"cannot resume {self.path}: {' and '.join(changes)} changed; "
-                "go back to what it was, or start afresh with --overwrite or another folder"
+                f"{cases:,} cases need over {needed / 1e6:,.0f} MB; {nearest} has {free / 1e6:,.0f} MB free"
             )
 
     def _drop_flights_of_other_code(self, manifest: Manifest) -> None:
@@ -67,7 +98,7 @@ class ResumableFolder(OutputFolder):
         return (json.dumps(record, indent=2) + "\n").encode()
 
 
-class StudyFolder(ResumableFolder):
+class StudyFolder(CampaignFolder):
     def __init__(self, path: Path) -> None:
         super().__init__(path, STUDY)
         self.chunks = Chunks(self, "cases")
@@ -113,31 +144,8 @@ class StudyFolder(ResumableFolder):
             return {name: None for name in ledger if name not in self._plots_never_drawn()}
         return ledger
 
-    def check_study(
-        self,
-        manifest: Manifest,
-        inputs: Mapping[str, bytes],
-        pages: Iterable[str],
-        *,
-        resume: bool,
-        overwrite: bool,
-        scenario_keys: Sequence[str] = (),
-    ) -> None:
-        """Refuse, touching nothing, unless this study may be written here. `pages` are its report's files."""
-        stored = self.manifest() if self.has_record() else None
-        if stored and resume:
-            self._check_unchanged(manifest, stored, scenario_keys)
-        elif stored and not overwrite:
-            raise InputError(
-                f"{self.path} already holds a study; add --resume to finish it or --overwrite to replace it"
-            )
-        chunks = [] if stored else self.chunks.names()
-        self.check([*table_files(manifest.cases), *pages, *chunks], clearing=not resume, known=inputs)
-        if not stored:
-            self._check_room(manifest.cases)
-
     def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
-        """Claim the folder after `check_study`, under the lock."""
+        """Claim the folder after `check_run`, under the lock."""
         self.stage(inputs)
         if resume and self.has_record():
             self._drop_flights_of_other_code(manifest)
@@ -161,11 +169,3 @@ class StudyFolder(ResumableFolder):
             excess = summary["results"].get("heat_excess_percent", {"arrived": {"mean": None}})
             has_heat, has_drivers = excess["arrived"]["mean"] is not None, bool(summary["drivers"])
         return {name for name, drawn in (("heat.png", has_heat), ("drivers.png", has_drivers)) if not drawn}
-
-    def _check_room(self, cases: int) -> None:
-        nearest = files.nearest_existing(self.path)
-        needed, free = cases * _FEWEST_BYTES_PER_CASE, shutil.disk_usage(nearest).free
-        if needed > free:
-            raise InputError(
-                f"{cases:,} cases need over {needed / 1e6:,.0f} MB; {nearest} has {free / 1e6:,.0f} MB free"
-            )

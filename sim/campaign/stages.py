@@ -1,49 +1,38 @@
 """What a comparison has done so far. This folder lies inside the comparison's until that is finished."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import COMPARISON_STAGES
 from guidance.runtime.formats import check_shape, digest, parse_json
 from guidance.runtime.input_files import release_input
-from sim.study.chunks import Chunks
-from sim.study.folder import ResumableFolder
-from sim.study.manifest import Manifest
+from sim.campaign.chunks import Chunks
+from sim.campaign.folder import CampaignFolder
+from sim.campaign.manifest import Manifest
 
 LAWS_FILE = "inputs/laws.json"
 
 
-class Stages(ResumableFolder):
+class Stages(CampaignFolder):
     def __init__(self, comparison: Path) -> None:
         super().__init__(comparison / "unfinished", COMPARISON_STAGES)
         self.chunks = Chunks(self, "*")
 
-    def check_run(
-        self,
-        manifest: Manifest,
-        inputs: Mapping[str, bytes],
-        *,
-        resume: bool,
-        overwrite: bool,
-        scenario_keys: Sequence[str] = (),
-    ) -> None:
-        """Refuse, touching nothing, unless this run may keep its stages here. The same run may restart."""
-        if self.has_record() and resume:
-            stored = self.manifest()  # what other code has flown is not refused, but flown again
-            has_same_names = self.ledger().get(LAWS_FILE) == digest(inputs[LAWS_FILE])
-            if has_same_names and manifest.code_digest != stored.code_digest:  # a release may ship other laws
-                manifest = replace(manifest, law_name=stored.law_name, law_digest=stored.law_digest)
-            self._check_unchanged(manifest, stored, scenario_keys)
-        elif self.has_record() and not overwrite and manifest.changes_from(self.manifest()):
-            raise InputError(
-                f"{self.path.parent} holds an unfinished comparison; "
-                "add --resume to finish it or --overwrite to replace it"
-            )
-        self.check([] if self.has_record() else self.chunks.names(), clearing=not resume, known=inputs)
+    def _as_resumed(self, manifest: Manifest, inputs: Mapping[str, bytes]) -> Manifest:
+        """A release may ship other laws under the same names. What other code has flown is flown again."""
+        stored = self.manifest()
+        has_same_names = self.ledger().get(LAWS_FILE) == digest(inputs[LAWS_FILE])
+        if has_same_names and manifest.code_digest != stored.code_digest:
+            return replace(manifest, law_name=stored.law_name, law_digest=stored.law_digest)
+        return manifest
+
+    def _why_taken(self, manifest: Manifest) -> str | None:
+        """The same run may start again."""
+        is_another = manifest.changes_from(self.manifest())
+        return f"{self.path.parent} holds an unfinished comparison" if is_another else None
 
     def begin(self, manifest: Manifest, inputs: Mapping[str, bytes], *, resume: bool) -> None:
         """After `check_run`, under the lock."""

@@ -11,13 +11,13 @@ import pyarrow as pa
 from guidance.arrays import Columns
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
-from sim.comparison.contender import Contender
-from sim.comparison.stages import Stages
+from sim.campaign.chunks import Chunks
+from sim.campaign.evaluate import StudyJob, evaluate_chunk, solve_optima, starting_optimum
+from sim.campaign.stages import Stages
+from sim.campaign.statistics import summarize
+from sim.campaign.table import CaseTable
+from sim.campaign.tuning import Contender
 from sim.status import FlightStatus
-from sim.study.chunks import Chunks
-from sim.study.evaluate import StudyJob, evaluate_chunk, solve_optima, starting_optimum
-from sim.study.statistics import summarize
-from sim.study.table import CaseTable
 
 _FLIGHTS_PER_CHUNK = (256, 4096)  # between these, a 64th of the cases
 _OPTIMA_PER_CHUNK = 10

@@ -10,15 +10,14 @@ import pyarrow as pa
 from guidance.runtime.errors import InputError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.campaign.drivers import miss_with_perfect_sensors, rank_drivers
+from sim.campaign.ellipses import landing_ellipses
+from sim.campaign.evaluate import StudyJob, evaluate_chunk, starting_optimum
+from sim.campaign.folder import CSV, SUMMARY, TABLE, StudyFolder, table_files
+from sim.campaign.manifest import Manifest
+from sim.campaign.statistics import summarize
+from sim.campaign.table import write_table
 from sim.sampling import Sampler
-from sim.study.drivers import rank_drivers
-from sim.study.ellipses import landing_ellipses
-from sim.study.evaluate import StudyJob, evaluate_chunk, starting_optimum
-from sim.study.folder import CSV, SUMMARY, TABLE, StudyFolder, table_files
-from sim.study.manifest import Manifest
-from sim.study.perfect_sensors import miss_with_perfect_sensors
-from sim.study.statistics import summarize
-from sim.study.table import write_table
 
 
 def complete_study(

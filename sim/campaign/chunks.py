@@ -10,7 +10,7 @@ from guidance.runtime.errors import InputError
 from guidance.runtime.folder_kinds import CHUNK
 from guidance.runtime.formats import digest
 from guidance.runtime.output_folder import OutputFolder
-from sim.study.table import table_from_bytes, table_to_bytes
+from sim.campaign.table import table_from_bytes, table_to_bytes
 
 
 @dataclass(frozen=True)

@@ -13,29 +13,47 @@ from typing import Any, TypeAlias
 
 from fits.law import Law
 from guidance.runtime.errors import InputError
+from guidance.runtime.progress import Progress
 from guidance.runtime.wording import quote, suggest
-from sim.comparison.contender import Contender, Untuned
+from guidance.runtime.workers import WorkerPool
+from sim.campaign.tuning import Contender, Recipe, Untuned
 from sim.model import FlightModel
 from sim.user_function import UserFunction
 from skipline.vehicles.kind import LawChoice
 from skipline.vehicles.laws import shipped_laws
 
 FIXED = ":fixed"
-Entrant: TypeAlias = Contender | Untuned
+ComparedLaw: TypeAlias = Contender | Untuned
 
 
-class Entrants(ABC):
+class ComparedLaws(ABC):
     """A vehicle says how each kind of law flies it."""
 
     rivals: Collection[str]
     function_inputs: Any  # the named tuple that a user's function is given
 
     @abstractmethod
-    def usual(self) -> list[Entrant]:
+    def usual(self) -> list[ComparedLaw]:
         """Those that fly when none is named."""
 
+    @property
     @abstractmethod
-    def rival(self, name: str) -> Entrant: ...
+    def setup(self) -> Any:
+        """What its rivals are built from."""
+
+    @abstractmethod
+    def recipe(self, name: str) -> Recipe: ...
+
+    @abstractmethod
+    def tune(self, name: str, pool: WorkerPool, progress: Progress) -> dict[str, float]:
+        """A rival's knobs."""
+
+    @abstractmethod
+    def tuning_cases(self, name: str) -> int: ...
+
+    @abstractmethod
+    def flying(self, name: str, software: Any) -> FlightModel:
+        """Under a rival."""
 
     @abstractmethod
     def flying_law(self, law: str | Path | Law, may_adapt: bool) -> tuple[FlightModel, dict[str, bool]]:
@@ -44,8 +62,27 @@ class Entrants(ABC):
     @abstractmethod
     def flying_function(self, function: UserFunction) -> FlightModel: ...
 
-    def chosen(self, laws: Sequence[LawChoice] | None) -> list[Entrant]:
-        return self.usual() if laws is None else [self._entrant(law) for law in laws]
+    def chosen(self, laws: Sequence[LawChoice] | None) -> list[ComparedLaw]:
+        return self.usual() if laws is None else [self._named(law) for law in laws]
+
+    def rival(self, name: str) -> ComparedLaw:
+        return Untuned(name, partial(self.tune, name), partial(self.with_knobs, name))
+
+    def with_knobs(self, name: str, knobs: dict[str, float]) -> Contender:
+        recipe = self.recipe(name)
+        rival = recipe.build(self.setup, recipe.starts(self.setup)[0]._replace(**knobs))
+        details: dict[str, Any] = {"about": recipe.about}
+        if knobs:
+            details["tuning"] = {"cases": self.tuning_cases(name), "knobs": knobs}
+        if caveat := recipe.caveat(self.setup):
+            details["caveat"] = caveat
+        return Contender(
+            name,
+            name.removesuffix(":original"),
+            self.flying(name, rival.software),
+            rival.table_bytes,
+            details,
+        )
 
     def fitted(self, law: str | Path | Law, may_adapt: bool = True) -> Contender:
         if isinstance(law, str) and law not in shipped_laws() and not Path(law).exists():
@@ -58,7 +95,7 @@ class Entrants(ABC):
         name = (law.name if isinstance(law, Law) else Path(law).stem) + ("" if may_adapt else FIXED)
         return Contender(name, "fitted", model, size, {"sha256": model.law.digest} | facts)
 
-    def _entrant(self, law: LawChoice) -> Entrant:
+    def _named(self, law: LawChoice) -> ComparedLaw:
         if callable(law):
             return self._function(law, getattr(law, "__name__", "the law"))
         if isinstance(law, Law):

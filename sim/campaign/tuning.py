@@ -1,9 +1,9 @@
-"""Tuning a rival law by flying it: a coordinate search on its knobs."""
+"""A law in a comparison, and the tuning of a rival by flying it: a coordinate search on its knobs."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,17 +11,50 @@ from guidance.arrays import Columns
 from guidance.runtime.errors import SkiplineError
 from guidance.runtime.progress import Progress
 from guidance.runtime.workers import WorkerPool
+from sim.campaign.evaluate import fly_and_judge
+from sim.campaign.manifest import MAX_SEED
 from sim.cases import Cases
 from sim.goal import Goal
 from sim.model import FlightModel
-from sim.study.evaluate import fly_and_judge
-from sim.study.manifest import MAX_SEED
 
 TUNING_SEED = MAX_SEED + 1  # no study can have it, so no law is judged on a case it was tuned on
 
 _CHUNK = 64
 _WORST_MISS = 1000.0  # in tolerances; also the miss of a flight that does not arrive
 _LEAST_GAIN = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    name: str
+    kind: str
+    model: FlightModel
+    table_bytes: int | None = None
+    details: dict[str, Any] = field(default_factory=dict)  # what identifies it, for the record
+
+
+@dataclass(frozen=True, eq=False)
+class Untuned:
+    """A rival. Its knobs take long to find, so that is put off until everything else has been checked."""
+
+    name: str
+    tune: Callable[[WorkerPool, Progress], dict[str, float]]
+    with_knobs: Callable[[dict[str, float]], Contender]
+
+
+class Rival(NamedTuple):
+    software: Any  # as its vehicle's loop takes it
+    table_bytes: int  # in single precision, without the design model
+
+
+class Recipe(NamedTuple):
+    """Its functions take the vehicle's setup for rivals."""
+
+    build: Callable[[Any, Any], Rival]
+    starts: Callable[[Any], Sequence[Any]]  # the knobs that a search starts from
+    about: str  # for the comparison's page
+    caveat: Callable[[Any], str | None] = lambda setup: None
+    idle: tuple[str, ...] = ()  # knobs that it does not read
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,0 @@
-"""Several laws on the same cases."""
