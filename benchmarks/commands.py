@@ -35,7 +35,6 @@ def measure() -> dict[str, float]:
         "fly_s": fly_s,
         "default_study_s": study_s,
         "hundred_cases_s": small_study_s,
-        "default_study_over_fly": study_s / fly_s,
     }
 
 

@@ -33,7 +33,6 @@ _SPEED = {
     "commands": {
         "fly_s": "`skipline fly` (s)",
         "default_study_s": "`skipline montecarlo`, with its page (s)",
-        "default_study_over_fly": "That over `fly`",
     },
     "millions": {
         "million_cases_s": "`lunar-return` (s)",

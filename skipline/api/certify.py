@@ -16,7 +16,7 @@ from guidance.runtime.input_files import guarding_inputs, inputs_so_far
 from guidance.runtime.wording import quote
 from skipline.reporting.fields import Units
 from skipline.reporting.notebook import ShownWithPlot
-from skipline.reporting.plots.panels import save_figure
+from skipline.reporting.plots.files import save_figure
 from skipline.scenario import BaseScenario, Scenario, load_capsule
 
 if TYPE_CHECKING:

@@ -20,7 +20,7 @@ from skipline.cli.options import (
 from skipline.cli.screen import print_fields, print_json, print_result, print_table
 from skipline.cli.terminal import showing_progress
 from skipline.reporting.fields import Units, describe
-from skipline.reporting.plots.panels import check_outputs
+from skipline.reporting.plots.files import check_outputs
 
 _IN_THE_ERROR = ("shortfall", "advice")
 

@@ -20,7 +20,7 @@ from skipline.cli.options import (
 from skipline.cli.screen import print_columns, print_json, print_result, print_table, print_trajectory
 from skipline.cli.terminal import printable, showing_progress
 from skipline.reporting.fields import Units, describe
-from skipline.reporting.plots.panels import check_outputs
+from skipline.reporting.plots.files import check_outputs
 
 if TYPE_CHECKING:
     from skipline.api.sweep import Sweep

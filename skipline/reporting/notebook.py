@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from guidance.runtime.input_files import guarding_inputs
 from skipline.reporting.fields import format_fields
-from skipline.reporting.plots.panels import save_figure
+from skipline.reporting.plots.files import save_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -37,14 +37,14 @@ def drawn(maker, count):
 
 
 def test_apollos_own_constants_land_apollo_11_with_the_load_that_it_flew():
-    model = maker_for("apollo-11").original_apollo().model
+    model = maker_for("apollo-11").rival("apollo-guidance:original").model
     row = model.fly(model.inputs.undispersed())
     assert row["miss_distance_m"][0] < 3 * NMI_M
     assert row["peak_load_g"][0] == pytest.approx(6.56, rel=0.05)  # Apollo 11's own
 
 
 def test_apollo_goes_straight_to_its_final_phase_from_a_low_orbit():
-    model = maker_for("examples/missions/low-orbit.toml").original_apollo().model
+    model = maker_for("examples/missions/low-orbit.toml").rival("apollo-guidance:original").model
     path = model.history(model.inputs.undispersed())
     assert np.abs(path["bank_deg"][path["load_g"].cumsum() < 0.2]).max() == 0
     assert model.fly(model.inputs.undispersed())["miss_distance_m"][0] < 3 * NMI_M

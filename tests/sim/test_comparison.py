@@ -40,14 +40,14 @@ def from_entry(scenario, **scales):
 
 @pytest.mark.parametrize(("build", "knobs"), RIVALS)
 def test_a_rival_flies_its_own_optimum(lunar, references, build, knobs):
-    row, _ = fly_history(plugin_setup(lunar, build(references, knobs).plugin), from_entry(lunar))
+    row, _ = fly_history(plugin_setup(lunar, build(references, knobs).software), from_entry(lunar))
     assert abs(row["speed_error_m_s"][0]) < 2 and abs(row["altitude_error_m"][0]) < 50
     assert row["heat_j_m2"][0] / 11_356.53 == pytest.approx(28_849, rel=1e-3)  # report case 1, in BTU/ft^2
 
 
 @pytest.mark.parametrize(("build", "knobs"), RIVALS)
 def test_a_rival_uses_the_estimated_scales(lunar, references, build, knobs):
-    setup, case = plugin_setup(lunar, build(references, knobs).plugin), from_entry(lunar, lift_scale=0.96)
+    setup, case = plugin_setup(lunar, build(references, knobs).software), from_entry(lunar, lift_scale=0.96)
     adapting, fixed = (fly_history(replace(setup, adaptive=flag), case)[0] for flag in (True, False))
     assert lunar.tolerance().used_by(adapting) < min(0.3, 0.5 * lunar.tolerance().used_by(fixed))
 
@@ -56,13 +56,13 @@ def test_a_rival_uses_the_estimated_scales(lunar, references, build, knobs):
 def test_a_rival_keeps_to_a_control_limit(lunar, references, build, knobs):
     limited = lunar.with_overrides({"limits.control": "100 deg"})
     rival = build(replace(references, problem=limited.problem()), knobs)
-    _, history = fly_history(plugin_setup(limited, rival.plugin), from_entry(lunar))
+    _, history = fly_history(plugin_setup(limited, rival.software), from_entry(lunar))
     assert np.abs(history["control_deg"][:-1:2]).max() == pytest.approx(100, abs=1e-4)
 
 
 def test_the_linear_gains_are_the_slopes_of_the_optimal_control(lunar, lunar_optimum, references):
     knobs = LinearKnobs(softening=1, early_gain=1, middle_gain=1, late_gain=1)
-    setup = plugin_setup(lunar, linear_feedback(references, knobs).plugin)
+    setup = plugin_setup(lunar, linear_feedback(references, knobs).software)
     steeper = lunar.with_overrides({"entry.flight_path_angle": "-5.76 deg"})
     optima = lunar_optimum, solve_optimum(steeper.problem(), lunar_optimum)
     expected = np.diff([optimum.history()["control_deg"][0] for optimum in optima])

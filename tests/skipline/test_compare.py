@@ -12,7 +12,7 @@ import pytest
 import skipline
 from sim.planar import model
 from skipline.cli import main
-from skipline.vehicles.planar.rivals import RIVALS
+from skipline.vehicles.planar.rivals import RIVALS, Search
 
 DOCS = (Path(__file__).parents[2] / "docs" / "how-to" / "compare.md").read_text("utf-8")
 QUICK = ["-n", "5", "--optimal", "0", "--law", "lunar-return"]
@@ -21,8 +21,11 @@ QUICK = ["-n", "5", "--optimal", "0", "--law", "lunar-return"]
 @pytest.fixture(scope="module", autouse=True)
 def brief_tuning():
     with pytest.MonkeyPatch.context() as patch:
-        for name, recipe in RIVALS.items():
-            patch.setitem(RIVALS, name, recipe._replace(starts=recipe.starts[:1], cases=16, factors=(1.15,)))
+        for name, (recipe, *_) in RIVALS.items():
+            first = recipe.starts(None)[:1]
+            patch.setitem(
+                RIVALS, name, Search(recipe._replace(starts=lambda _, first=first: first), 16, (1.15,))
+            )
         yield
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sim.campaign import comparison as run
 
 import skipline
+from sim.campaign import comparison as run
 from skipline.cli import main
 from skipline.vehicles.planar import rivals
 

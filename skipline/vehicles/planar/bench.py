@@ -101,7 +101,7 @@ class _Hold(NamedTuple):
 
 class _Command(NamedTuple):
     hold: _Hold
-    reach: float = 0.0
+    excursion: float = 0.0
 
 
 onboard.workspace_for.register(_Socket, lambda socket, lanes: None)
