@@ -8,13 +8,19 @@ STRESS_SPANS := --set corridor.drag_span="50 %" --set corridor.lift_to_drag_span
 # Left to itself, the design of artemis-1 saves 0.3 % of the heat and loses 4 % more flights with doubled sigmas.
 SKIP_MARGINS := --set corridor.margin=0.2 --set corridor.load_margin="11 %" --set design.rounds=3
 
-.PHONY: run test lint docs benchmarks results laws rivals lowest nudged
+.PHONY: run test quick lint docs benchmarks results laws rivals lowest nudged
 
 run: $(VENV)/has-skipline
 	$(BIN)/python run_montecarlo.py $(ARGS)
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+
+# The physics, the fits and the inputs, without the designs, the commands and the exported C.
+quick: $(VENV)/has-test
+	$(BIN)/python -m pytest -n auto --dist loadfile tests/fits tests/guidance tests/sim \
+		$(wildcard $(addprefix tests/skipline/test_,read*.py scenario*.py entry_lists.py units.py translation.py)) \
+		--ignore tests/guidance/test_kernel_cache.py $(ARGS)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
