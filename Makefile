@@ -47,6 +47,7 @@ nudged: $(VENV)/has-skipline
 	$(BIN)/python -m checks.nudged $(ARGS)
 
 # Maps the corridors under data/ again and refits the planar laws, then designs the banked ones.
+# The shipped banked laws had a few settings tuned after their design, so new ones differ a little.
 laws: $(VENV)/has-skipline
 	$(BIN)/skipline corridor lunar-return --out data/lunar-return $(STRESS_SPANS)
 	$(BIN)/skipline corridor crew-10g --out data/crew-10g
