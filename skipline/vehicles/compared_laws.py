@@ -76,13 +76,7 @@ class ComparedLaws(ABC):
             details["tuning"] = {"cases": self.tuning_cases(name), "knobs": knobs}
         if caveat := recipe.caveat(self.setup):
             details["caveat"] = caveat
-        return Contender(
-            name,
-            name.removesuffix(":original"),
-            self.flying(name, rival.software),
-            rival.table_bytes,
-            details,
-        )
+        return Contender(name, name, self.flying(name, rival.software), rival.table_bytes, details)
 
     def fitted(self, law: str | Path | Law, may_adapt: bool = True) -> Contender:
         if isinstance(law, str) and law not in shipped_laws() and not Path(law).exists():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from uncompiled import Uncompiled
 
 import skipline
 from guidance.goals import goal
@@ -19,8 +20,6 @@ from guidance.model.vectors import Vec, cross, dot, turned_about_z, unit
 from guidance.onboard.banked import computer
 from guidance.optimal.banked.stage import STEPS, Prices, Problem, Shifts, stage
 from sim.banked.landing import Landing
-from sim.banked.loop import fly_all
-from sim.banked.pilots import OwnSoftware
 from sim.campaign.evaluate import fly_and_judge
 from sim.goal import Miss
 from skipline.vehicles.kind import vehicle_of
@@ -73,15 +72,6 @@ class AtTheGate(Landing):
             "too_high_m": altitude_m - self.gate.altitude_m,
             "aside_m": dot(end.position, self.gate.right),
         }
-
-
-class Uncompiled(OwnSoftware):
-    def fly(self, settings, cases, out):
-        with np.errstate(all="ignore"):
-            fly_all(np.float64(0.0), settings, self.pilot, cases, out)
-
-    def padded(self, order):
-        return order
 
 
 @pytest.fixture(scope="module")

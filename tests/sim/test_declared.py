@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from uncompiled import Uncompiled
 
 import skipline
 from guidance.compiled.lanes import where
@@ -13,9 +14,7 @@ from guidance.model.geodesy import cartesian
 from guidance.model.vectors import length
 from sim.banked.events import Ending, NoEvent, change, ending, felt_by
 from sim.banked.inputs import INPUTS
-from sim.banked.loop import fly_all
 from sim.banked.model import BankedModel
-from sim.banked.pilots import OwnSoftware
 from sim.banked.vehicle import Capsule
 from sim.cases import POSITIVE, CaseInput, CaseInputs
 from sim.lane_tables import drawn_value
@@ -57,17 +56,6 @@ def _believed_down(own, planet, step, so_far):
     is_down = after <= 0.0
     share = where(is_down, before / (before - after), so_far.share)
     return Ending(where(is_down, float(FlightStatus.ARRIVED), so_far.status), share)
-
-
-class Uncompiled(OwnSoftware):
-    """The same loop on plain floats, which spares each event a kernel."""
-
-    def fly(self, settings, cases, out):
-        with np.errstate(all="ignore"):
-            fly_all(np.float64(0.0), settings, self.pilot, cases, out)
-
-    def padded(self, order):
-        return order
 
 
 class ModelWithBrake(BankedModel):

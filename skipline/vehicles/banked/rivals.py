@@ -88,7 +88,7 @@ class BankedLaws(ComparedLaws):
     def usual(self) -> list[ComparedLaw]:
         """The scenario's own guidance if it has any, and the rivals if there is a site to steer to."""
         scenario, own = self.vehicle.scenario, list[ComparedLaw]()
-        can_steer = self.vehicle.flying(None).mission is not None
+        can_steer = self._unguided.mission is not None
         if scenario.guidance.law:
             own = [self.fitted(scenario.guidance.law)]
         elif scenario.guidance.bank or not can_steer:
@@ -126,7 +126,9 @@ class BankedLaws(ComparedLaws):
         if name == ORIGINAL and not self.is_at_earth:
             raise InputError(f"Apollo's original constants are for Earth; use {APOLLO}")
         _ = self.setup  # refuses a target that cannot be aimed at
-        return self.with_knobs(ORIGINAL, {}) if name == ORIGINAL else super().rival(name)
+        if name == ORIGINAL:
+            return replace(self.with_knobs(ORIGINAL, {}), kind=APOLLO)
+        return super().rival(name)
 
     def tuning_cases(self, name: str) -> int:
         return 3 * self._shipped(name)[1].design.trial_entries
